@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The core's entry points, and JEM 1479 table A.2: who does what in which state. */
+#include "internal.h"
+
+typedef void flnet_frame_fn(struct flnet_core *core, const struct flnet_arrival *in);
+
+/*
+ * The "reception" columns. An empty cell is "no process". The check for a
+ * duplicate number, which the table repeats in each cell of d) to f), is in
+ * flnet_join_screen().
+ */
+static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
+	/* b) */
+	[FLNET_STATE_TOKEN_DETECT] = {
+		[FLNET_KIND_TRIGGER] = flnet_join_on_trigger,
+		[FLNET_KIND_TOKEN] = flnet_join_on_first_token,
+	},
+	/* c) */
+	[FLNET_STATE_TRIGGER_WAIT] = {
+		[FLNET_KIND_TRIGGER] = flnet_join_on_trigger,
+		[FLNET_KIND_TOKEN] = flnet_join_on_first_token,
+	},
+	/* d) */
+	[FLNET_STATE_REQUEST_ACCEPT] = {
+		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
+		[FLNET_KIND_TOKEN] = flnet_join_on_early_token,
+		[FLNET_KIND_CYCLIC] = flnet_join_on_cyclic,
+	},
+	/* e) */
+	[FLNET_STATE_THREE_LAPS] = {
+		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
+		[FLNET_KIND_TOKEN] = flnet_join_on_lap_token,
+		[FLNET_KIND_CYCLIC] = flnet_join_on_cyclic,
+	},
+	/* f) */
+	[FLNET_STATE_REQUEST_WAIT] = {
+		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
+		[FLNET_KIND_TOKEN] = flnet_token_on_overheard,
+		[FLNET_KIND_CYCLIC] = flnet_join_on_cyclic,
+	},
+	/* g) */
+	[FLNET_STATE_TOKEN_WAIT] = {
+		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
+		[FLNET_KIND_TOKEN] = flnet_token_on_waiting,
+		[FLNET_KIND_CYCLIC] = flnet_cyclic_on_frame,
+		[FLNET_KIND_MESSAGE] = flnet_token_on_message,
+	},
+	/* h) */
+	[FLNET_STATE_TOKEN_HOLD] = {
+		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
+		[FLNET_KIND_TOKEN] = flnet_token_on_second,
+		[FLNET_KIND_MESSAGE] = flnet_token_on_message,
+	},
+	/* Not in the standard: g) for a node that never asks to join. */
+	[FLNET_STATE_MONITOR] = {
+		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
+		[FLNET_KIND_TOKEN] = flnet_token_on_monitored,
+		[FLNET_KIND_CYCLIC] = flnet_cyclic_on_frame,
+	},
+};
+
+/* The "timeout" columns. A timer only runs in the states named. */
+static void (*const on_timeout[FLNET_TIMERS])(struct flnet_core *core) = {
+	[FLNET_TIMER_TDT] = flnet_join_tdt_expired,	/* b), monitor */
+	[FLNET_TIMER_TRWT] = flnet_join_trwt_expired,	/* c) */
+	[FLNET_TIMER_PWT] = flnet_join_pwt_expired,	/* d), f) */
+	[FLNET_TIMER_PAT] = flnet_join_pat_expired,	/* d) */
+	[FLNET_TIMER_3CWT] = flnet_join_3cwt_expired,	/* e), g) before the first token */
+	[FLNET_TIMER_TW] = flnet_token_tw_expired,	/* g) */
+	[FLNET_TIMER_MFT] = flnet_token_mft_expired,	/* h) */
+	[FLNET_TIMER_THT] = flnet_token_tht_expired,	/* h) */
+	[FLNET_TIMER_OTHER_VERSION] = flnet_join_other_version_expired,
+	[FLNET_TIMER_HEARTBEAT] = flnet_upper_check,
+	[FLNET_TIMER_SECOND] = flnet_log_second,
+};
+
+static enum flnet_timer first_timer(const struct flnet_core *core)
+{
+	enum flnet_timer first = 0, timer;
+
+	for (timer = 1; timer < FLNET_TIMERS; timer++)
+		if (core->timer_ns[timer] < core->timer_ns[first])
+			first = timer;
+	return first;
+}
+
+static bool run_if_due(struct flnet_core *core, enum flnet_timer timer)
+{
+	if (core->timer_ns[timer] > core->now_ns)
+		return false;
+	core->timer_ns[timer] = FLNET_NEVER;
+	on_timeout[timer](core);
+	return true;
+}
+
+u64 flnet_core_deadline(const struct flnet_core *core)
+{
+	return core->timer_ns[first_timer(core)];
+}
+
+void flnet_core_tick(struct flnet_core *core, u64 now_ns)
+{
+	core->now_ns = now_ns;
+	while (run_if_due(core, first_timer(core)))
+		flnet_self_report(core);
+}
+
+void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_station *from,
+			u16 port, const void *bytes, size_t len)
+{
+	const struct flnet_self *self = &core->status->self;
+	struct flnet_arrival in = { .from = from };
+	enum flnet_fault fault;
+	flnet_frame_fn *handle;
+
+	/* a) "performs no transmission or reception" (JEM 1479 9.2.1). */
+	if (self->state == FLNET_STATE_INIT_WAIT)
+		return;
+
+	core->now_ns = now_ns;
+	fault = flnet_frame_parse(&in.frame, port, bytes, len);
+	flnet_log_received(core, &in.frame, fault);
+	if (fault)
+		return;
+	if (in.frame.kind == FLNET_KIND_TOKEN)
+		flnet_host_trace_token(core, FLNET_TOKEN_RECEIVED, in.frame.sna, in.frame.dna);
+
+	/* A late timer must not make us take a new token for a second one. */
+	run_if_due(core, FLNET_TIMER_THT);
+	if (flnet_join_screen(core, &in)) {
+		handle = on_frame[self->state][in.frame.kind];
+		if (handle)
+			handle(core, &in);
+	}
+	/*
+	 * With MFT 0 this answers the token. The other timers wait for the tick:
+	 * an overdue watchdog may be about to be fed by the next frame in line.
+	 */
+	run_if_due(core, FLNET_TIMER_MFT);
+	flnet_self_report(core);
+}
+
+void flnet_core_init(struct flnet_core *core, u64 now_ns, const struct flnet_config *config,
+		     struct flnet_status *status, struct flnet_memory *memory,
+		     struct flnet_output *output)
+{
+	enum flnet_timer timer;
+
+	core->status = status;
+	core->memory = memory;
+	core->output = output;
+	core->now_ns = now_ns;
+	for (timer = 0; timer < FLNET_TIMERS; timer++)
+		core->timer_ns[timer] = FLNET_NEVER;
+	core->second_ns = now_ns + NSEC_PER_SEC;
+	core->timer_ns[FLNET_TIMER_SECOND] = core->second_ns;
+
+	status->self.config = *config;
+	status->self.node = config->node;
+	status->self.p_type = FLNET_P_TYPE;
+	status->self.reason = FLNET_REASON_JOINING;
+	status->self.reason_ns = now_ns;
+	flnet_self_reset(core);
+}
+
+/* The line can be used, or its address has changed: join from the start. */
+void flnet_core_start(struct flnet_core *core, u64 now_ns, const struct flnet_link *link)
+{
+	struct flnet_self *self = &core->status->self;
+
+	core->now_ns = now_ns;
+	core->byte_ns = link->byte_ns;
+	flnet_table_open(&self->seq);
+	self->node = link->node;
+	self->station = link->station;
+	flnet_table_close(&self->seq);
+	flnet_join_initialize(core);
+	flnet_self_report(core);
+}
+
+/* The line cannot be used. Nothing is sent until flnet_core_start(). */
+void flnet_core_stop(struct flnet_core *core, u64 now_ns, enum flnet_reason reason)
+{
+	core->now_ns = now_ns;
+	flnet_join_leave(core, reason);
+	flnet_self_flag(core, FLNET_OWN_INIT_ERROR, reason == FLNET_REASON_BAD_ADDRESS);
+	flnet_self_report(core);
+}
+
+/* The column "initialization request from the upper layer". */
+void flnet_core_rejoin(struct flnet_core *core, u64 now_ns)
+{
+	const struct flnet_self *self = &core->status->self;
+
+	core->now_ns = now_ns;
+	/* The table ignores it in h). We finish the token first, and lose neither. */
+	if (self->state == FLNET_STATE_TOKEN_HOLD)
+		core->join.pending = true;
+	else if (self->state != FLNET_STATE_INIT_WAIT || self->reason == FLNET_REASON_DUPLICATE)
+		flnet_join_initialize(core);
+	flnet_self_report(core);
+}
+
+void flnet_core_rename(struct flnet_core *core, const char *ifname)
+{
+	struct flnet_self *self = &core->status->self;
+	const size_t len = strnlen(ifname, sizeof(self->config.ifname) - 1);
+
+	flnet_table_open(&self->seq);
+	memset(self->config.ifname, 0, sizeof(self->config.ifname));
+	memcpy(self->config.ifname, ifname, len);
+	flnet_table_close(&self->seq);
+}

@@ -1,0 +1,159 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The FL-net protocol, as its host sees it: the module, or the simulator.
+ *
+ * The core reads no clock, takes no lock and allocates nothing. The host gives
+ * it memory, calls it one call at a time with the time, and asks afterwards for
+ * the next deadline. The core answers through the flnet_host_*() functions.
+ */
+#ifndef _FLNET_CORE_H
+#define _FLNET_CORE_H
+
+#include "frame.h"
+
+#define FLNET_NEVER	U64_MAX
+
+/* JEM 1479 8.7. Of two that are due at the same time, the first runs first. */
+enum flnet_timer {
+	FLNET_TIMER_THT,	/* token retention */
+	FLNET_TIMER_MFT,	/* frame interval */
+	FLNET_TIMER_TW,		/* token watchdog, together with RCT */
+	FLNET_TIMER_TDT,	/* token detection */
+	FLNET_TIMER_TRWT,	/* trigger wait */
+	FLNET_TIMER_PWT,	/* participation request wait */
+	FLNET_TIMER_PAT,	/* participation request acceptance */
+	FLNET_TIMER_3CWT,	/* three circulations */
+	FLNET_STATE_TIMERS,	/* those above stop at each change of state */
+	FLNET_TIMER_OTHER_VERSION = FLNET_STATE_TIMERS,
+	FLNET_TIMER_HEARTBEAT,
+	FLNET_TIMER_SECOND,
+	FLNET_TIMERS
+};
+
+/* What the host knows of the line. */
+struct flnet_link {
+	struct flnet_station station;
+	u32 byte_ns;		/* one byte's time on the wire */
+	u8 node;
+};
+
+struct flnet_join {
+	u8 laps;		/* e) tokens to the lowest node so far */
+	u8 lone_rounds;		/* d) rounds in a row that nobody answered */
+	bool requested;		/* d) our request is out */
+	bool ring_heard;	/* b) a token came while we had to stay out */
+	bool pending;		/* h) start again once the token is passed on */
+};
+
+struct flnet_token {
+	u64 seen_ns;		/* the last token on the line */
+	u64 own_ns;		/* the last one that we held; 0: none yet */
+	u8 received;		/* own tokens since joining, up to three */
+	u8 skips;		/* tokens that passed us by since then */
+	u8 last_sender;
+	bool message_in_lap;
+	u8 rct_laps_left;	/* for which RCT waits for a lap without messages */
+	u16 rct_ms;
+};
+
+/* The part of the node table that programs have no use for. */
+struct flnet_peers {
+	u32 lap;
+	u8 heard;		/* members heard in this lap */
+	u8 lowest;		/* member, or 0 */
+	u32 heard_lap[256];
+	u16 wait_ms[256];	/* the TWs from this node up to ours */
+	u8 dry_tokens[256];	/* its tokens since its last data */
+	u8 overlaps[256];	/* members that its region overlaps */
+};
+
+/* A region's words as they travel: area 1, then area 2. */
+struct flnet_words {
+	u8 bytes[sizeof(struct flnet_memory)];
+};
+
+struct flnet_reassembly {
+	u8 sna;			/* 0: none under way */
+	u8 cbn;			/* the last block in */
+	u32 v_seq;
+	struct flnet_region region;
+	struct flnet_words words;
+};
+
+struct flnet_image {
+	u32 tag;		/* the flnet_output.seq that it stands for */
+	u8 complete;		/* the buffer that holds it */
+	u8 blocks_sent;
+	struct flnet_words buffer[2];
+};
+
+struct flnet_program {
+	u16 uls;		/* as the program set it */
+	bool failed;
+	u32 heartbeat;
+	u64 heartbeat_ns;
+};
+
+struct flnet_core {
+	/* Programs see all three, and can write the last two at any time. */
+	struct flnet_status *status;
+	struct flnet_memory *memory;
+	struct flnet_output *output;
+
+	u64 now_ns;
+	u64 timer_ns[FLNET_TIMERS];
+	u64 second_ns;			/* when the uptime next rises */
+	u32 byte_ns;
+	struct flnet_event reported;	/* the last FLNET_EVENT_STATUS */
+	struct flnet_join join;
+	struct flnet_token token;
+	struct flnet_program program;
+	struct flnet_peers peers;
+	struct flnet_reassembly reassembly;
+	struct flnet_image image;
+};
+
+/* @core and the three mappings must be zeroed, and @config checked. */
+void flnet_core_init(struct flnet_core *core, u64 now_ns, const struct flnet_config *config,
+		     struct flnet_status *status, struct flnet_memory *memory,
+		     struct flnet_output *output);
+void flnet_core_start(struct flnet_core *core, u64 now_ns, const struct flnet_link *link);
+void flnet_core_stop(struct flnet_core *core, u64 now_ns, enum flnet_reason reason);
+void flnet_core_rejoin(struct flnet_core *core, u64 now_ns);
+void flnet_core_rename(struct flnet_core *core, const char *ifname);
+
+void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_station *from,
+			u16 port, const void *bytes, size_t len);
+void flnet_core_tick(struct flnet_core *core, u64 now_ns);
+u64 flnet_core_deadline(const struct flnet_core *core);
+
+void flnet_core_set_upper(struct flnet_core *core, u64 now_ns, u16 uls, u32 heartbeat_ms);
+void flnet_core_drop_upper(struct flnet_core *core, u64 now_ns);
+void flnet_core_drop_writer(struct flnet_core *core, u32 writer, bool last);
+
+void flnet_core_timer_late(struct flnet_core *core, u64 late_ns);
+void flnet_core_clear(struct flnet_core *core);
+
+/* Provided by the host. None may call back into the core. */
+
+/* Broadcasts a frame, and sets @now_ns to when it was handed over. */
+bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_header *header,
+		     const void *data, size_t data_bytes, u64 *now_ns);
+void flnet_host_event(struct flnet_core *core, const struct flnet_event *event);
+void flnet_host_lap(struct flnet_core *core);
+void flnet_host_mode_adopted(struct flnet_core *core, u16 mode);
+u32 flnet_host_random(struct flnet_core *core);
+
+enum flnet_token_action {
+	FLNET_TOKEN_RECEIVED,
+	FLNET_TOKEN_SENT,
+	FLNET_TOKEN_REISSUED,
+	FLNET_TOKEN_DISCARDED,
+	FLNET_TOKEN_EXPIRED,
+};
+
+void flnet_host_trace_state(struct flnet_core *core, enum flnet_state from, enum flnet_state to);
+void flnet_host_trace_token(struct flnet_core *core, enum flnet_token_action action, u8 sna,
+			    u8 dna);
+
+#endif

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Cyclic transmission (JEM 1479 9.3.2): dividing our words, and assembling others'. */
+#include "internal.h"
+
+static void count_missing_block(struct flnet_core *core)
+{
+	flnet_count(core, FLNET_CNT_CYCLIC_ERRORS);
+	flnet_count(core, FLNET_CNT_CYCLIC_CBN_ERRORS);
+}
+
+static bool continues(const struct flnet_reassembly *reassembly, const struct flnet_frame *frame)
+{
+	return frame->sna == reassembly->sna && frame->cbn == reassembly->cbn + 1 &&
+	       frame->v_seq == reassembly->v_seq &&
+	       flnet_regions_equal(&frame->region, &reassembly->region);
+}
+
+/*
+ * Returns the sender's words if @frame completes them. One buffer is enough,
+ * because only the token's holder sends.
+ */
+static const u8 *assemble(struct flnet_core *core, const struct flnet_frame *frame)
+{
+	struct flnet_reassembly *reassembly = &core->reassembly;
+
+	if (!frame->data || frame->tbn == 1)
+		return frame->data;
+
+	if (frame->cbn == 1) {
+		if (reassembly->sna)
+			count_missing_block(core);
+		reassembly->sna = frame->sna;
+		reassembly->v_seq = frame->v_seq;
+		reassembly->region = frame->region;
+	} else if (!continues(reassembly, frame)) {
+		count_missing_block(core);
+		if (frame->sna == reassembly->sna)
+			reassembly->sna = 0;
+		return NULL;
+	}
+
+	reassembly->cbn = frame->cbn;
+	memcpy(&reassembly->words.bytes[(size_t)(frame->cbn - 1) * FLNET_BLOCK_BYTES], frame->data,
+	       frame->data_bytes);
+	if (frame->cbn != frame->tbn)
+		return NULL;
+	reassembly->sna = 0;
+	return reassembly->words.bytes;
+}
+
+void flnet_cyclic_on_frame(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	const u8 *words = assemble(core, &in->frame);
+
+	if (in->frame.cbn == in->frame.tbn)
+		flnet_peers_cyclic(core, in, words);
+}
+
+/*
+ * A turn is over, with @token or without. What is not complete by now never
+ * will be, and must not be spliced with the next lap's blocks. Returns the
+ * words that the token itself completes, as a Ver.1 token does.
+ */
+const u8 *flnet_cyclic_end(struct flnet_core *core, const struct flnet_frame *token)
+{
+	const u8 *words = NULL;
+
+	if (token && (token->data_bytes || token->mode == FLNET_MODE_VER1))
+		words = assemble(core, token);
+	if (core->reassembly.sna) {
+		core->reassembly.sna = 0;
+		count_missing_block(core);
+	}
+	return words;
+}
+
+/* Sends the next block. Returns the size of its frame, or 0 if it was the last. */
+unsigned int flnet_cyclic_send(struct flnet_core *core)
+{
+	const struct flnet_self *self = &core->status->self;
+	const unsigned int total = flnet_region_bytes(&self->region);
+	struct flnet_image *image = &core->image;
+	const unsigned int offset = image->blocks_sent * FLNET_BLOCK_BYTES;
+	struct flnet_frame frame;
+
+	if (!image->blocks_sent) {
+		flnet_upper_check(core);
+		flnet_memory_take_image(core);
+	}
+	flnet_self_frame(core, &frame, FLNET_TCD_CYCLIC, core->status->ring.next_node);
+	frame.tfl += total;
+	frame.cbn = ++image->blocks_sent;
+	frame.tbn = flnet_blocks(total);
+	frame.data = &image->buffer[image->complete].bytes[offset];
+	frame.data_bytes = min_t(unsigned int, total - offset, FLNET_BLOCK_BYTES);
+	if (frame.cbn == frame.tbn && self->config.version == 1)
+		frame.tcd = FLNET_TCD_TOKEN;
+	flnet_self_send(core, FLNET_PORT_CYCLIC, &frame);
+	flnet_count(core, FLNET_CNT_TX_CYCLIC);
+	return frame.cbn == frame.tbn ? 0 : FLNET_HEADER_BYTES + frame.data_bytes;
+}

@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The frame codec. A frame that passes here is safe to act on in every field. */
+#include "frame.h"
+
+static_assert(sizeof(struct flnet_header) == FLNET_HEADER_BYTES);
+static_assert(FLNET_HEADER_BYTES + sizeof(struct flnet_names) == FLNET_JOIN_BYTES);
+
+static bool is_message_tcd(unsigned int tcd)
+{
+	if (tcd <= FLNET_TCD_TRANSPARENT_MAX)
+		return true;
+	if (tcd > FLNET_TCD_SERVICE_LAST)
+		tcd -= FLNET_TCD_RESPONSE_OFFSET;
+	return tcd >= FLNET_TCD_SERVICE_FIRST && tcd <= FLNET_TCD_SERVICE_LAST &&
+	       tcd != FLNET_TCD_TRIGGER && tcd != FLNET_TCD_SOLICITATION;
+}
+
+static enum flnet_kind kind_of(u16 port, u16 tcd)
+{
+	switch (port) {
+	case FLNET_PORT_CYCLIC:
+		if (tcd == FLNET_TCD_TOKEN)
+			return FLNET_KIND_TOKEN;
+		if (tcd == FLNET_TCD_CYCLIC)
+			return FLNET_KIND_CYCLIC;
+		break;
+	case FLNET_PORT_MESSAGE:
+		if (is_message_tcd(tcd))
+			return FLNET_KIND_MESSAGE;
+		break;
+	case FLNET_PORT_JOIN:
+		if (tcd == FLNET_TCD_TRIGGER)
+			return FLNET_KIND_TRIGGER;
+		if (tcd == FLNET_TCD_REQUEST)
+			return FLNET_KIND_REQUEST;
+		if (tcd == FLNET_TCD_SOLICITATION)
+			return FLNET_KIND_SOLICITATION;
+		break;
+	}
+	return FLNET_KIND_UNKNOWN;
+}
+
+static bool region_fits(const struct flnet_region *region)
+{
+	return region->area1.address + region->area1.words <= FLNET_AREA1_WORDS &&
+	       region->area2.address + region->area2.words <= FLNET_AREA2_WORDS;
+}
+
+static bool is_ack_size(u32 bytes)
+{
+	return !bytes || (bytes <= FLNET_ACK_MAX_BYTES &&
+			  bytes % FLNET_ACK_ENTRY_BYTES == FLNET_ACK_HEAD_BYTES);
+}
+
+/*
+ * JEM 1479 9.3.2, 10.2: the area sizes fix the number of blocks and the size
+ * of each. What TFL has on top of them is an ACK block, in the last frame.
+ */
+static enum flnet_fault check_block(struct flnet_frame *frame)
+{
+	const unsigned int total = flnet_region_bytes(&frame->region);
+	unsigned int ack_bytes, block_bytes = FLNET_BLOCK_BYTES;
+
+	if (frame->tbn != flnet_blocks(total))
+		return FLNET_FAULT_TBN;
+	if (frame->tfl < FLNET_HEADER_BYTES + total)
+		return FLNET_FAULT_TFL;
+	ack_bytes = frame->tfl - FLNET_HEADER_BYTES - total;
+	if (!is_ack_size(ack_bytes))
+		return FLNET_FAULT_TFL;
+
+	if (frame->cbn == frame->tbn)
+		block_bytes = total - (frame->tbn - 1) * FLNET_BLOCK_BYTES;
+	else
+		ack_bytes = 0;
+	if (frame->data_bytes != ack_bytes + block_bytes)
+		return FLNET_FAULT_BSIZE;
+	frame->data += ack_bytes;
+	frame->data_bytes = block_bytes;
+	return FLNET_FAULT_NONE;
+}
+
+/* Also for tokens: in Ver.1 the token is the last cyclic frame. */
+static enum flnet_fault check_cyclic(struct flnet_frame *frame)
+{
+	const bool token = frame->kind == FLNET_KIND_TOKEN;
+
+	if (token && !flnet_is_node(frame->dna))
+		return FLNET_FAULT_NODE;
+	if (!region_fits(&frame->region))
+		return FLNET_FAULT_AREA;
+	if (!frame->tbn || frame->tbn > flnet_blocks(sizeof(struct flnet_memory)))
+		return FLNET_FAULT_TBN;
+	if (!frame->cbn || frame->cbn > frame->tbn || (token && frame->cbn != frame->tbn))
+		return FLNET_FAULT_CBN;
+	if (frame->data_bytes || !flnet_region_bytes(&frame->region))
+		return check_block(frame);
+
+	/* A bare header: a separate token, or a node that keeps its data back. */
+	frame->data = NULL;
+	if (token && frame->mode != FLNET_MODE_VER1) {
+		if (frame->tbn != 1)
+			return FLNET_FAULT_TBN;
+		if (frame->tfl != FLNET_HEADER_BYTES)
+			return FLNET_FAULT_TFL;
+	}
+	return FLNET_FAULT_NONE;
+}
+
+/* JEM 1479 table 27 gives these frames no CBN or TBN. */
+static enum flnet_fault check_join(const struct flnet_frame *frame)
+{
+	if (frame->data_bytes != sizeof(struct flnet_names))
+		return FLNET_FAULT_LENGTH;
+	if (frame->tfl != FLNET_JOIN_BYTES)
+		return FLNET_FAULT_TFL;
+	return region_fits(&frame->region) ? FLNET_FAULT_NONE : FLNET_FAULT_AREA;
+}
+
+static enum flnet_fault check_message(const struct flnet_frame *frame)
+{
+	if (!frame->dna)
+		return FLNET_FAULT_NODE;
+	if (frame->tfl != FLNET_HEADER_BYTES + (u32)frame->data_bytes)
+		return FLNET_FAULT_TFL;
+	return FLNET_FAULT_NONE;
+}
+
+static void decode(struct flnet_frame *frame, const struct flnet_header *header)
+{
+	frame->tfl = be32_to_cpu(header->tfl);
+	frame->sna = be32_to_cpu(header->sa) & 0xff;
+	frame->dna = be32_to_cpu(header->da) & 0xff;
+	frame->v_seq = be32_to_cpu(header->v_seq);
+	frame->uls = be16_to_cpu(header->uls);
+	frame->tcd = be16_to_cpu(header->tcd);
+	frame->region.area1.address = be16_to_cpu(header->c_ad1);
+	frame->region.area1.words = be16_to_cpu(header->c_sz1);
+	frame->region.area2.address = be16_to_cpu(header->c_ad2);
+	frame->region.area2.words = be16_to_cpu(header->c_sz2);
+	frame->mode = be16_to_cpu(header->mode);
+	frame->cbn = header->cbn;
+	frame->tbn = header->tbn;
+	frame->lks = header->lks & FLNET_LKS_WIRE;
+	frame->rct_ms = be16_to_cpu(header->rct);
+	/* Out of range, these are read as the most patient value allowed. */
+	frame->mft_100us = min_t(u8, header->mft, FLNET_MFT_MAX);
+	frame->tw_ms = header->tw ? header->tw : FLNET_TW_MAX;
+}
+
+/**
+ * flnet_frame_parse() - decode and check one UDP payload
+ * @frame: the result; after a fault only its kind means anything
+ * @port: the UDP port that the payload came to
+ * @bytes: the payload, or its first FLNET_FRAME_MAX_BYTES if it is longer
+ * @len: its whole length
+ *
+ * Return: the first thing wrong with it, or FLNET_FAULT_NONE.
+ */
+enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const void *bytes,
+				   size_t len)
+{
+	const struct flnet_header *header = bytes;
+	u16 bsize;
+
+	frame->kind = FLNET_KIND_UNKNOWN;
+	if (len < FLNET_HEADER_BYTES)
+		return FLNET_FAULT_LENGTH;
+	if (header->h_type != cpu_to_be32(FLNET_H_TYPE))
+		return FLNET_FAULT_TYPE;
+	decode(frame, header);
+	frame->kind = kind_of(port, frame->tcd);
+	if (frame->kind == FLNET_KIND_UNKNOWN)
+		return FLNET_FAULT_TCD;
+	if (len > FLNET_FRAME_MAX_BYTES)
+		return FLNET_FAULT_LENGTH;
+	if (!flnet_is_node(frame->sna))
+		return FLNET_FAULT_NODE;
+
+	/* JEM 1479 10.4.1: a solicitation frame leaves BSIZE at 0. */
+	bsize = be16_to_cpu(header->bsize);
+	if (bsize != len && (bsize || frame->kind != FLNET_KIND_SOLICITATION))
+		return FLNET_FAULT_BSIZE;
+	frame->data = (const u8 *)(header + 1);
+	frame->data_bytes = len - FLNET_HEADER_BYTES;
+
+	switch (frame->kind) {
+	case FLNET_KIND_TOKEN:
+	case FLNET_KIND_CYCLIC:
+		return check_cyclic(frame);
+	case FLNET_KIND_TRIGGER:
+	case FLNET_KIND_REQUEST:
+		return check_join(frame);
+	case FLNET_KIND_MESSAGE:
+		return check_message(frame);
+	default:
+		return FLNET_FAULT_NONE;
+	}
+}
+
+void flnet_frame_build(struct flnet_header *header, const struct flnet_frame *frame)
+{
+	*header = (struct flnet_header){
+		.h_type = cpu_to_be32(FLNET_H_TYPE),
+		.tfl = cpu_to_be32(frame->tfl),
+		.sa = cpu_to_be32(FLNET_ADDRESS_PREFIX | frame->sna),
+		.da = cpu_to_be32(FLNET_ADDRESS_PREFIX | frame->dna),
+		.v_seq = cpu_to_be32(frame->v_seq),
+		.uls = cpu_to_be16(frame->uls),
+		.mft = frame->mft_100us,
+		.tcd = cpu_to_be16(frame->tcd),
+		.c_ad1 = cpu_to_be16(frame->region.area1.address),
+		.c_sz1 = cpu_to_be16(frame->region.area1.words),
+		.c_ad2 = cpu_to_be16(frame->region.area2.address),
+		.c_sz2 = cpu_to_be16(frame->region.area2.words),
+		.mode = cpu_to_be16(frame->mode),
+		.p_type = FLNET_P_TYPE,
+		.cbn = frame->cbn,
+		.tbn = frame->tbn,
+		.bsize = cpu_to_be16(FLNET_HEADER_BYTES + frame->data_bytes),
+		.lks = frame->lks & FLNET_LKS_WIRE,
+		.tw = frame->tw_ms,
+		.rct = cpu_to_be16(frame->rct_ms),
+	};
+}

@@ -1,0 +1,171 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every wire format, and the codec (JEM 1479 8.2, 8.3, 10.1). */
+#ifndef _FLNET_CORE_FRAME_H
+#define _FLNET_CORE_FRAME_H
+
+#include "base.h"
+
+/* JEM 1479 appendix C */
+#define FLNET_PORT_CYCLIC	55000
+#define FLNET_PORT_MESSAGE	55001
+#define FLNET_PORT_JOIN		55002
+#define FLNET_PORT_SOURCE	55003
+#define FLNET_PORTS		4
+
+/* JEM 1479 table 9 */
+#define FLNET_TCD_TRANSPARENT_MAX	59999
+#define FLNET_TCD_TOKEN			65000
+#define FLNET_TCD_CYCLIC		65001
+#define FLNET_TCD_REQUEST		65002
+#define FLNET_TCD_SERVICE_FIRST		65003
+#define FLNET_TCD_TRIGGER		65012
+#define FLNET_TCD_SOLICITATION		65017
+#define FLNET_TCD_SERVICE_LAST		65028
+#define FLNET_TCD_RESPONSE_OFFSET	200
+
+#define FLNET_H_TYPE		0x4641434e	/* "FACN" */
+#define FLNET_P_TYPE		0x80
+#define FLNET_ADDRESS_PREFIX	0x00010000	/* of SA and DA */
+#define FLNET_BROADCAST		255
+#define FLNET_LKS_WIRE		0xf0
+#define FLNET_MFT_MAX		50
+#define FLNET_TW_MAX		255
+
+#define FLNET_BLOCK_BYTES	1024
+#define FLNET_ACK_HEAD_BYTES	4
+#define FLNET_ACK_ENTRY_BYTES	16
+#define FLNET_ACKS_MAX		8
+#define FLNET_ACK_MAX_BYTES	(FLNET_ACK_HEAD_BYTES + FLNET_ACKS_MAX * FLNET_ACK_ENTRY_BYTES)
+
+/* Assumed: no document that we have shows the bits of MODE. */
+#define FLNET_MODE_TOKEN	0x8000
+#define FLNET_MODE_VER1		0x0000
+#define FLNET_MODE_VER2		0x8200
+#define FLNET_MODE_VER3		0x8310
+
+struct flnet_header {
+	__be32 h_type;
+	__be32 tfl;
+	__be32 sa;
+	__be32 da;
+	__be32 v_seq;
+	__be32 seq;
+	__be32 m_ctl;
+	__be16 uls;
+	__be16 m_sz;
+	__be32 m_add;
+	u8 mft;
+	u8 m_rlt;
+	__be16 reserved;
+	__be16 tcd;
+	__be16 ver;
+	__be16 c_ad1;
+	__be16 c_sz1;
+	__be16 c_ad2;
+	__be16 c_sz2;
+	__be16 mode;
+	u8 p_type;
+	u8 pri;
+	u8 cbn;
+	u8 tbn;
+	__be16 bsize;
+	u8 lks;
+	u8 tw;
+	__be16 rct;
+} __packed;
+
+/* What follows the header in a trigger or a participation request. */
+struct flnet_names {
+	char ndn[FLNET_NAME_LEN];
+	char vdn[FLNET_NAME_LEN];
+	char msn[FLNET_NAME_LEN];
+	u8 reserved[2];
+};
+
+#define FLNET_HEADER_BYTES	64
+#define FLNET_JOIN_BYTES	96
+#define FLNET_FRAME_MAX_BYTES	(FLNET_HEADER_BYTES + FLNET_ACK_MAX_BYTES + FLNET_BLOCK_BYTES)
+
+enum flnet_kind {
+	FLNET_KIND_UNKNOWN,
+	FLNET_KIND_TOKEN,
+	FLNET_KIND_CYCLIC,
+	FLNET_KIND_TRIGGER,
+	FLNET_KIND_REQUEST,
+	FLNET_KIND_MESSAGE,
+	FLNET_KIND_SOLICITATION,
+};
+
+/* In the order of the FLNET_CNT_BAD_* counters. */
+enum flnet_fault {
+	FLNET_FAULT_NONE,
+	FLNET_FAULT_LENGTH,
+	FLNET_FAULT_TYPE,
+	FLNET_FAULT_NODE,
+	FLNET_FAULT_TCD,
+	FLNET_FAULT_AREA,
+	FLNET_FAULT_CBN,
+	FLNET_FAULT_TBN,
+	FLNET_FAULT_BSIZE,
+	FLNET_FAULT_TFL,
+};
+
+/* A frame in host order. It points into the bytes that it was parsed from. */
+struct flnet_frame {
+	enum flnet_kind kind;
+	u32 tfl;
+	u32 v_seq;
+	struct flnet_region region;
+	u16 tcd;
+	u16 uls;
+	u16 mode;
+	u16 rct_ms;
+	u8 sna;
+	u8 dna;
+	u8 mft_100us;
+	u8 tw_ms;
+	u8 lks;
+	u8 cbn;
+	u8 tbn;
+	u16 data_bytes;
+	const u8 *data;		/* NULL if the frame says nothing of its data */
+};
+
+static inline unsigned int flnet_region_bytes(const struct flnet_region *region)
+{
+	return 2U * (region->area1.words + region->area2.words);
+}
+
+static inline bool flnet_spans_overlap(struct flnet_span a, struct flnet_span b)
+{
+	return a.words && b.words && a.address < b.address + b.words &&
+	       b.address < a.address + a.words;
+}
+
+static inline bool flnet_regions_overlap(const struct flnet_region *a,
+					 const struct flnet_region *b)
+{
+	return flnet_spans_overlap(a->area1, b->area1) || flnet_spans_overlap(a->area2, b->area2);
+}
+
+static inline bool flnet_regions_equal(const struct flnet_region *a, const struct flnet_region *b)
+{
+	return !memcmp(a, b, sizeof(*a));
+}
+
+/* How many frames carry @bytes of cyclic data (JEM 1479 9.3.2). */
+static inline unsigned int flnet_blocks(unsigned int bytes)
+{
+	return bytes ? DIV_ROUND_UP(bytes, FLNET_BLOCK_BYTES) : 1;
+}
+
+static inline bool flnet_is_node(unsigned int number)
+{
+	return number >= FLNET_NODE_MIN && number <= FLNET_NODE_MAX;
+}
+
+enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const void *bytes,
+				   size_t len);
+void flnet_frame_build(struct flnet_header *header, const struct flnet_frame *frame);
+
+#endif

@@ -1,0 +1,132 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the core's files share. */
+#ifndef _FLNET_CORE_INTERNAL_H
+#define _FLNET_CORE_INTERNAL_H
+
+#include "core.h"
+
+/* JEM 1479 8.7.6 - 8.7.10 */
+#define FLNET_TDT_MS		3000
+#define FLNET_PAT_MS		1200
+#define FLNET_3CWT_MS		3000
+#define FLNET_SLOT_MS		4	/* of TrWT and PWT */
+/* The standard's patience: laps before joining, and before giving a node up. */
+#define FLNET_LAPS		3
+
+/*
+ * Brackets a change to a table that programs read. A reader spins while the
+ * counter is odd, and on PREEMPT_RT it may outrank us, so we must not be
+ * preempted in between. That rules out calling the host there.
+ */
+static inline void flnet_table_open(u32 *seq)
+{
+	preempt_disable();
+	WRITE_ONCE(*seq, *seq + 1);
+	smp_wmb(); /* pairs with flnet_seq_retry() */
+}
+
+static inline void flnet_table_close(u32 *seq)
+{
+	smp_wmb(); /* pairs with flnet_seq_begin() */
+	WRITE_ONCE(*seq, *seq + 1);
+	preempt_enable();
+}
+
+static inline void flnet_count(struct flnet_core *core, enum flnet_counter counter)
+{
+	WRITE_ONCE(core->status->counter[counter], core->status->counter[counter] + 1);
+}
+
+static inline u64 flnet_ms(u32 ms)
+{
+	return (u64)ms * NSEC_PER_MSEC;
+}
+
+static inline void flnet_timer_start(struct flnet_core *core, enum flnet_timer timer, u32 ms)
+{
+	core->timer_ns[timer] = core->now_ns + flnet_ms(ms);
+}
+
+/* From the first token that we hold until we leave. */
+static inline bool flnet_in_ring(const struct flnet_core *core)
+{
+	return core->status->self.reason == FLNET_REASON_NONE;
+}
+
+/* A frame that has passed the codec, and where it came from. */
+struct flnet_arrival {
+	struct flnet_frame frame;
+	const struct flnet_station *from;
+};
+
+/* self.c */
+void flnet_self_enter(struct flnet_core *core, enum flnet_state state);
+void flnet_self_reason(struct flnet_core *core, enum flnet_reason reason);
+void flnet_self_flag(struct flnet_core *core, u8 own_status, bool set);
+void flnet_self_other_version(struct flnet_core *core, u8 node);
+void flnet_self_give_up_region(struct flnet_core *core, u8 node);
+void flnet_self_reset(struct flnet_core *core);
+void flnet_self_update(struct flnet_core *core);
+void flnet_self_report(struct flnet_core *core);
+struct flnet_event flnet_self_event(const struct flnet_core *core, enum flnet_event_type type);
+void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, u16 tcd, u8 dna);
+void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_frame *frame);
+
+/* join.c */
+void flnet_join_leave(struct flnet_core *core, enum flnet_reason reason);
+void flnet_join_restart(struct flnet_core *core, enum flnet_reason reason);
+void flnet_join_initialize(struct flnet_core *core);
+bool flnet_join_screen(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_on_trigger(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_on_cyclic(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_on_first_token(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_on_early_token(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_on_lap_token(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_tdt_expired(struct flnet_core *core);
+void flnet_join_trwt_expired(struct flnet_core *core);
+void flnet_join_pwt_expired(struct flnet_core *core);
+void flnet_join_pat_expired(struct flnet_core *core);
+void flnet_join_3cwt_expired(struct flnet_core *core);
+void flnet_join_other_version_expired(struct flnet_core *core);
+
+/* token.c */
+void flnet_token_reset(struct flnet_core *core);
+void flnet_token_hold(struct flnet_core *core);
+void flnet_token_watch(struct flnet_core *core, u8 holder);
+void flnet_token_on_overheard(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_token_on_monitored(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_token_on_second(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_token_on_message(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_token_mft_expired(struct flnet_core *core);
+void flnet_token_tht_expired(struct flnet_core *core);
+void flnet_token_tw_expired(struct flnet_core *core);
+
+/* peers.c */
+void flnet_peers_on_request(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_peers_token(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words);
+void flnet_peers_cyclic(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words);
+void flnet_peers_other_version(struct flnet_core *core, u8 node);
+void flnet_peers_end_lap(struct flnet_core *core);
+void flnet_peers_clear(struct flnet_core *core);
+
+/* cyclic.c */
+void flnet_cyclic_on_frame(struct flnet_core *core, const struct flnet_arrival *in);
+const u8 *flnet_cyclic_end(struct flnet_core *core, const struct flnet_frame *token);
+unsigned int flnet_cyclic_send(struct flnet_core *core);
+
+/* memory.c */
+void flnet_memory_store(struct flnet_core *core, const struct flnet_region *region,
+			const u8 *words);
+void flnet_memory_take_image(struct flnet_core *core);
+void flnet_memory_clear_own(struct flnet_core *core);
+
+/* upper.c */
+void flnet_upper_check(struct flnet_core *core);
+
+/* log.c */
+void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame,
+			enum flnet_fault fault);
+void flnet_log_second(struct flnet_core *core);
+
+#endif

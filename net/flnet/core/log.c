@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The log (JEM 1479 appendix B) and the other measurements. */
+#include "internal.h"
+
+static_assert(FLNET_CNT_BAD_TFL - FLNET_CNT_BAD_LENGTH == FLNET_FAULT_TFL - FLNET_FAULT_LENGTH);
+
+/* The faults that table B.1 counts by name, for cyclic frames. */
+static const u8 cyclic_counter[FLNET_FAULT_TFL + 1] = {
+	[FLNET_FAULT_AREA] = FLNET_CNT_CYCLIC_AREA_ERRORS,
+	[FLNET_FAULT_CBN] = FLNET_CNT_CYCLIC_CBN_ERRORS,
+	[FLNET_FAULT_TBN] = FLNET_CNT_CYCLIC_TBN_ERRORS,
+	[FLNET_FAULT_BSIZE] = FLNET_CNT_CYCLIC_BSIZE_ERRORS,
+};
+
+void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame,
+			enum flnet_fault fault)
+{
+	const bool token = frame->kind == FLNET_KIND_TOKEN;
+	const bool cyclic = frame->kind == FLNET_KIND_CYCLIC ||
+			    (token && frame->mode == FLNET_MODE_VER1);
+
+	flnet_count(core, FLNET_CNT_RX_FRAMES);
+	if (!fault) {
+		if (token)
+			flnet_count(core, FLNET_CNT_RX_TOKENS);
+		if (cyclic)
+			flnet_count(core, FLNET_CNT_RX_CYCLIC);
+		return;
+	}
+
+	flnet_count(core, FLNET_CNT_RX_ERRORS);
+	flnet_count(core, FLNET_CNT_BAD_LENGTH + (fault - FLNET_FAULT_LENGTH));
+	if (!cyclic)
+		return;
+	flnet_count(core, FLNET_CNT_CYCLIC_ERRORS);
+	if (cyclic_counter[fault])
+		flnet_count(core, cyclic_counter[fault]);
+}
+
+void flnet_log_second(struct flnet_core *core)
+{
+	flnet_count(core, FLNET_CNT_UPTIME_S);
+	core->second_ns += NSEC_PER_SEC;
+	core->timer_ns[FLNET_TIMER_SECOND] = core->second_ns;
+}
+
+void flnet_core_timer_late(struct flnet_core *core, u64 late_ns)
+{
+	struct flnet_lateness *lateness = &core->status->lateness;
+
+	flnet_table_open(&lateness->seq);
+	lateness->samples++;
+	lateness->last_ns = late_ns;
+	lateness->total_ns += late_ns;
+	if (late_ns > lateness->max_ns)
+		lateness->max_ns = late_ns;
+	flnet_table_close(&lateness->seq);
+}
+
+void flnet_core_clear(struct flnet_core *core)
+{
+	struct flnet_status *status = core->status;
+	unsigned int i;
+
+	/* The list of members sits among the counters, but is not history. */
+	for (i = 0; i < FLNET_COUNTERS; i++)
+		if (i < FLNET_CNT_MEMBERS || i >= FLNET_CNT_MEMBERS + 256 / 32)
+			WRITE_ONCE(status->counter[i], 0);
+
+	flnet_table_open(&status->ring.seq);
+	status->ring.rmt_min_ns = 0;
+	status->ring.rmt_max_ns = 0;
+	status->ring.hold_max_ns = 0;
+	flnet_table_close(&status->ring.seq);
+
+	flnet_table_open(&status->lateness.seq);
+	status->lateness.samples = 0;
+	status->lateness.last_ns = 0;
+	status->lateness.max_ns = 0;
+	status->lateness.total_ns = 0;
+	flnet_table_close(&status->lateness.seq);
+}

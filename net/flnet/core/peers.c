@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The node table (JEM 1479 7.3.3, 9.2.2, 9.2.3). A frame of a settled ring
+ * touches one entry. Only a change of the ring walks the table.
+ */
+#include "internal.h"
+
+static bool is_member(const struct flnet_peer *peer)
+{
+	return peer->flags & FLNET_PEER_IN_RING;
+}
+
+static struct flnet_peer *member_after(struct flnet_core *core, unsigned int node)
+{
+	while (++node <= FLNET_NODE_MAX)
+		if (is_member(&core->status->peer[node]))
+			return &core->status->peer[node];
+	return NULL;
+}
+
+#define for_each_member(core, peer) \
+	for ((peer) = member_after(core, 0); (peer); (peer) = member_after(core, (peer)->node))
+
+static void emit(struct flnet_core *core, enum flnet_event_type type,
+		 const struct flnet_peer *peer)
+{
+	struct flnet_event event = flnet_self_event(core, type);
+
+	event.node = peer->node;
+	event.uls = peer->uls;
+	event.lks = peer->lks;
+	event.flags = peer->flags;
+	flnet_host_event(core, &event);
+}
+
+/* Works out the flags that follow from the rest of an open entry, and closes it. */
+static void derive_and_close(struct flnet_core *core, struct flnet_peer *peer)
+{
+	u16 flags = peer->flags & ~(FLNET_PEER_OVERLAP | FLNET_PEER_VALID);
+
+	peer->lks &= ~FLNET_LKS_PARTICIPATING;
+	if (is_member(peer)) {
+		peer->lks |= FLNET_LKS_PARTICIPATING;
+		if (core->peers.overlaps[peer->node] ||
+		    flnet_regions_overlap(&peer->region, &core->status->self.region))
+			flags |= FLNET_PEER_OVERLAP;
+		else if (flags & FLNET_PEER_FRESH && !(peer->uls & FLNET_ULS_ALARM) &&
+			 peer->lks & FLNET_LKS_DATA_VALID && !(peer->lks & FLNET_LKS_UPPER_ERROR))
+			flags |= FLNET_PEER_VALID;
+	}
+	peer->flags = flags;
+	flnet_table_close(&peer->seq);
+}
+
+/* Tells the members under @peer's region that it has come (+1) or gone (-1). */
+static void count_overlaps(struct flnet_core *core, const struct flnet_peer *peer, int step)
+{
+	u8 *overlaps = core->peers.overlaps;
+	struct flnet_peer *other;
+
+	for_each_member(core, other) {
+		const u16 before = other->flags;
+
+		if (other == peer || !flnet_regions_overlap(&other->region, &peer->region))
+			continue;
+		overlaps[peer->node] += step;
+		overlaps[other->node] += step;
+		flnet_table_open(&other->seq);
+		derive_and_close(core, other);
+		if (other->flags != before)
+			emit(core, FLNET_EVENT_PEER_CHANGED, other);
+	}
+}
+
+/* Works out all that the token's path needs to know of the ring as a whole. */
+static void rebuild(struct flnet_core *core)
+{
+	struct flnet_status *status = core->status;
+	const struct flnet_config *config = &status->self.config;
+	u8 mft = config->flags & FLNET_CONFIG_MONITOR ? 0 : config->mft_100us;
+	u8 node = status->self.node, count = 0, next = 0, lowest = 0;
+	u32 members[256 / 32] = {};
+	unsigned int i, wait_ms = 0;
+
+	/* Against the token's direction, from our predecessor on. */
+	for (i = 0; i < FLNET_NODE_MAX; i++) {
+		const struct flnet_peer *peer;
+
+		node = node > FLNET_NODE_MIN ? node - 1 : FLNET_NODE_MAX;
+		peer = &status->peer[node];
+		/* JEM 1479 9.1.3: a stranger gets 255 ms, one that has left its old TW. */
+		core->peers.wait_ms[node] = wait_ms + (peer->tw_ms ? peer->tw_ms : FLNET_TW_MAX);
+		if (!is_member(peer))
+			continue;
+		wait_ms += peer->tw_ms;
+		mft = max(mft, peer->mft_100us);
+		members[node / 32] |= 1U << node % 32;
+		if (!lowest || node < lowest)
+			lowest = node;
+		next = node;
+		count++;
+	}
+
+	core->peers.lowest = lowest;
+	memcpy(&status->counter[FLNET_CNT_MEMBERS], members, sizeof(members));
+	flnet_table_open(&status->ring.seq);
+	status->ring.mft_100us = mft;
+	status->ring.peers = count;
+	status->ring.next_node = next;
+	flnet_table_close(&status->ring.seq);
+}
+
+/* Takes over the region, TW, MFT and membership that @frame's sender claims. */
+static void reshape(struct flnet_core *core, const struct flnet_frame *frame, bool member)
+{
+	struct flnet_peer *peer = &core->status->peer[frame->sna];
+
+	if (is_member(peer))
+		count_overlaps(core, peer, -1);
+
+	flnet_table_open(&peer->seq);
+	if (!flnet_regions_equal(&peer->region, &frame->region)) {
+		peer->region = frame->region;
+		peer->flags &= ~FLNET_PEER_FRESH;
+		peer->data_ns = 0;
+	}
+	if (member && !is_member(peer)) {
+		peer->flags |= FLNET_PEER_IN_RING;
+		peer->since_ns = core->now_ns;
+		core->peers.heard_lap[frame->sna] = core->peers.lap - 1;
+		/* Words from before its present turn may be of any age. */
+		if (peer->data_ns < core->token.seen_ns)
+			peer->flags &= ~FLNET_PEER_FRESH;
+	}
+	peer->node = frame->sna;
+	peer->tw_ms = frame->tw_ms;
+	peer->mft_100us = frame->mft_100us;
+	peer->flags = (peer->flags | FLNET_PEER_KNOWN) & ~FLNET_PEER_VALID;
+	flnet_table_close(&peer->seq);
+
+	if (member)
+		count_overlaps(core, peer, 1);
+	rebuild(core);
+}
+
+static bool overlaps_a_member(struct flnet_core *core, const struct flnet_region *region)
+{
+	const struct flnet_peer *peer;
+
+	for_each_member(core, peer)
+		if (flnet_regions_overlap(&peer->region, region))
+			return true;
+	return false;
+}
+
+/*
+ * Enters a frame into its sender's entry, and @words, if any, into common
+ * memory, as one step for readers. @joins: the frame makes its sender a member.
+ */
+static void enter(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words,
+		  bool joins)
+{
+	const struct flnet_frame *frame = &in->frame;
+	struct flnet_peer *peer = &core->status->peer[frame->sna];
+	const bool moved = !flnet_regions_equal(&peer->region, &frame->region);
+	const u16 old_flags = peer->flags, old_uls = peer->uls;
+	const bool was_member = is_member(peer);
+	const u8 old_lks = peer->lks;
+
+	if (moved || (joins && !was_member) || peer->tw_ms != frame->tw_ms ||
+	    peer->mft_100us != frame->mft_100us)
+		reshape(core, frame, joins || was_member);
+	/* A stray frame must not change what a member's entry vouches for. */
+	if (words && !is_member(peer) && overlaps_a_member(core, &frame->region))
+		words = NULL;
+
+	flnet_table_open(&peer->seq);
+	peer->uls = frame->uls;
+	peer->lks = frame->lks;
+	peer->rct_ms = frame->rct_ms;
+	peer->mode = frame->mode;
+	peer->v_seq = frame->v_seq;
+	peer->station = *in->from;
+	if (words) {
+		flnet_memory_store(core, &frame->region, words);
+		peer->flags |= FLNET_PEER_FRESH;
+		peer->data_ns = core->now_ns;
+		peer->updates++;
+		core->peers.dry_tokens[frame->sna] = 0;
+	} else if (core->peers.dry_tokens[frame->sna] > FLNET_LAPS) {
+		peer->flags &= ~FLNET_PEER_FRESH;
+	}
+	derive_and_close(core, peer);
+
+	if (!is_member(peer))
+		return;
+	if (!was_member)
+		emit(core, FLNET_EVENT_PEER_JOINED, peer);
+	else if (moved || peer->flags != old_flags || peer->uls != old_uls || peer->lks != old_lks)
+		emit(core, FLNET_EVENT_PEER_CHANGED, peer);
+}
+
+static void mark_heard(struct flnet_core *core, u8 node)
+{
+	if (core->peers.heard_lap[node] == core->peers.lap)
+		return;
+	core->peers.heard_lap[node] = core->peers.lap;
+	core->peers.heard++;
+}
+
+/* Names come padded with NUL or with spaces. */
+static void copy_name(char *to, const char *from)
+{
+	size_t len = strnlen(from, FLNET_NAME_LEN);
+
+	while (len && from[len - 1] == ' ')
+		len--;
+	memset(to, 0, FLNET_NAME_LEN);
+	memcpy(to, from, len);
+}
+
+void flnet_peers_on_request(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	const struct flnet_names *names = (const struct flnet_names *)in->frame.data;
+	struct flnet_peer *peer = &core->status->peer[in->frame.sna];
+
+	flnet_table_open(&peer->seq);
+	copy_name(peer->name, names->ndn);
+	copy_name(peer->vendor, names->vdn);
+	copy_name(peer->model, names->msn);
+	flnet_table_close(&peer->seq);
+
+	/* It has restarted, so the words that we hold are from another life. */
+	core->peers.dry_tokens[in->frame.sna] = FLNET_LAPS + 1;
+	enter(core, in, NULL, true);
+	/* This lap may have gone past it already, and must not count against it. */
+	mark_heard(core, in->frame.sna);
+}
+
+void flnet_peers_token(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words)
+{
+	u8 *dry_tokens = &core->peers.dry_tokens[in->frame.sna];
+
+	if (*dry_tokens <= FLNET_LAPS)
+		++*dry_tokens;
+	enter(core, in, words, true);
+	mark_heard(core, in->frame.sna);
+}
+
+/* JEM 1479 7.3.3: it takes a request or a token to become a member. */
+void flnet_peers_cyclic(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words)
+{
+	enter(core, in, words, false);
+}
+
+void flnet_peers_other_version(struct flnet_core *core, u8 node)
+{
+	struct flnet_peer *peer = &core->status->peer[node];
+
+	flnet_table_open(&peer->seq);
+	peer->node = node;
+	peer->flags |= FLNET_PEER_KNOWN;
+	peer->lks |= FLNET_LKS_COMM_INVALID;
+	flnet_table_close(&peer->seq);
+}
+
+/* The entry stays, and so do the node's words. */
+static void remove_member(struct flnet_core *core, struct flnet_peer *peer)
+{
+	if (core->peers.overlaps[peer->node])
+		count_overlaps(core, peer, -1);
+	flnet_table_open(&peer->seq);
+	peer->flags &= ~(FLNET_PEER_IN_RING | FLNET_PEER_FRESH);
+	peer->since_ns = core->now_ns;
+	derive_and_close(core, peer);
+	emit(core, FLNET_EVENT_PEER_LEFT, peer);
+}
+
+/* JEM 1479 9.2.3: a node whose token is missing three laps in a row has left. */
+void flnet_peers_end_lap(struct flnet_core *core)
+{
+	struct flnet_peers *peers = &core->peers;
+	struct flnet_peer *peer;
+	bool removed = false;
+
+	if (peers->heard != core->status->ring.peers) {
+		for_each_member(core, peer) {
+			if (peers->lap - peers->heard_lap[peer->node] < FLNET_LAPS)
+				continue;
+			remove_member(core, peer);
+			flnet_count(core, FLNET_CNT_PEERS_LEFT);
+			removed = true;
+		}
+	}
+	if (removed)
+		rebuild(core);
+	peers->lap++;
+	peers->heard = 0;
+}
+
+void flnet_peers_clear(struct flnet_core *core)
+{
+	struct flnet_peer *peer;
+
+	/* They all go, so none needs to hear that an overlap has ended. */
+	memset(core->peers.overlaps, 0, sizeof(core->peers.overlaps));
+	for_each_member(core, peer)
+		remove_member(core, peer);
+	core->peers.heard = 0;
+	rebuild(core);
+}

@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The own node's table (JEM 1479 7.3.2, 7.3.6), and the frames made from it. */
+#include "internal.h"
+
+/* The one place where the state changes. The caller starts the new timers. */
+void flnet_self_enter(struct flnet_core *core, enum flnet_state state)
+{
+	struct flnet_self *self = &core->status->self;
+	enum flnet_timer timer;
+
+	for (timer = 0; timer < FLNET_STATE_TIMERS; timer++)
+		core->timer_ns[timer] = FLNET_NEVER;
+	if (self->state == state)
+		return;
+	flnet_host_trace_state(core, self->state, state);
+	flnet_table_open(&self->seq);
+	self->state = state;
+	flnet_table_close(&self->seq);
+}
+
+/* Works out ULS and LKS from all that they depend on, in an open table. */
+static void derive(struct flnet_core *core)
+{
+	struct flnet_self *self = &core->status->self;
+	u16 uls = core->program.uls;
+	u8 lks = 0;
+
+	if (core->program.failed) {
+		uls = (uls & ~FLNET_ULS_RUN) | FLNET_ULS_ALARM;
+		lks |= FLNET_LKS_UPPER_ERROR;
+	}
+	if (flnet_region_bytes(&self->config.region))
+		lks |= FLNET_LKS_MEMORY_SET;
+	/* JEM 1479 table 5: data is valid in STOP too, but not in ALARM. */
+	if (flnet_region_bytes(&self->region) && !(uls & FLNET_ULS_ALARM))
+		lks |= FLNET_LKS_DATA_VALID;
+	if (self->overlap_node)
+		lks |= FLNET_LKS_OVERLAP;
+	if (self->other_version_node)
+		lks |= FLNET_LKS_COMM_INVALID;
+	if (flnet_in_ring(core))
+		lks |= FLNET_LKS_PARTICIPATING;
+	self->uls = uls;
+	self->lks = lks;
+}
+
+static void derive_and_close(struct flnet_core *core)
+{
+	derive(core);
+	flnet_table_close(&core->status->self.seq);
+}
+
+/* To be called when core->program has changed. */
+void flnet_self_update(struct flnet_core *core)
+{
+	flnet_table_open(&core->status->self.seq);
+	derive_and_close(core);
+}
+
+void flnet_self_reason(struct flnet_core *core, enum flnet_reason reason)
+{
+	struct flnet_self *self = &core->status->self;
+
+	if (self->reason == reason)
+		return;
+	flnet_table_open(&self->seq);
+	self->reason = reason;
+	self->reason_ns = core->now_ns;
+	derive_and_close(core);
+}
+
+void flnet_self_flag(struct flnet_core *core, u8 own_status, bool set)
+{
+	struct flnet_self *self = &core->status->self;
+
+	flnet_table_open(&self->seq);
+	self->own_status = set ? self->own_status | own_status : self->own_status & ~own_status;
+	flnet_table_close(&self->seq);
+}
+
+/* @node speaks the other kind of token mode; 0 if none does any more. */
+void flnet_self_other_version(struct flnet_core *core, u8 node)
+{
+	struct flnet_self *self = &core->status->self;
+
+	flnet_table_open(&self->seq);
+	self->other_version_node = node;
+	derive_and_close(core);
+}
+
+/* JEM 1479 9.2.1: the newcomer yields, and joins with no region at all. */
+void flnet_self_give_up_region(struct flnet_core *core, u8 node)
+{
+	struct flnet_self *self = &core->status->self;
+
+	flnet_table_open(&self->seq);
+	memset(&self->region, 0, sizeof(self->region));
+	self->overlap_node = node;
+	derive_and_close(core);
+}
+
+/* Prepares for a new attempt to join. */
+void flnet_self_reset(struct flnet_core *core)
+{
+	struct flnet_self *self = &core->status->self;
+	const bool was_given_up = self->overlap_node;
+	const u32 random = flnet_host_random(core);
+
+	flnet_table_open(&self->seq);
+	if (!(self->config.flags & FLNET_CONFIG_MONITOR))
+		self->region = self->config.region;
+	self->overlap_node = 0;
+	self->own_status &= ~FLNET_OWN_DUPLICATE;
+	memset(&self->duplicate, 0, sizeof(self->duplicate));
+	self->v_seq = random ? random : 1;
+	derive_and_close(core);
+
+	/* The other node's words are there, and must not go out as ours. */
+	if (was_given_up)
+		flnet_memory_clear_own(core);
+}
+
+struct flnet_event flnet_self_event(const struct flnet_core *core, enum flnet_event_type type)
+{
+	const struct flnet_self *self = &core->status->self;
+
+	return (struct flnet_event){
+		.time_ns = core->now_ns,
+		.lap = core->status->ring.lap,
+		.type = type,
+		.node = self->node,
+		.uls = self->uls,
+		.lks = self->lks,
+		.flags = self->own_status,
+		.state = self->state == FLNET_STATE_TOKEN_HOLD ? FLNET_STATE_TOKEN_WAIT :
+								 self->state,
+		.reason = self->reason,
+	};
+}
+
+/* Tells the host if a step has changed anything that programs wait for. */
+void flnet_self_report(struct flnet_core *core)
+{
+	const struct flnet_event now = flnet_self_event(core, FLNET_EVENT_STATUS);
+	struct flnet_event *last = &core->reported;
+
+	if (now.state == last->state && now.reason == last->reason && now.uls == last->uls &&
+	    now.lks == last->lks && now.flags == last->flags && now.node == last->node)
+		return;
+	*last = now;
+	flnet_host_event(core, last);
+}
+
+/* Fills @frame with a bare header that describes this node. */
+void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, u16 tcd, u8 dna)
+{
+	const struct flnet_self *self = &core->status->self;
+
+	*frame = (struct flnet_frame){
+		.tfl = FLNET_HEADER_BYTES,
+		.v_seq = self->v_seq,
+		.region = self->region,
+		.tcd = tcd,
+		.uls = self->uls,
+		.mode = self->mode,
+		.rct_ms = core->token.rct_ms,
+		.sna = self->node,
+		.dna = dna,
+		.mft_100us = self->config.mft_100us,
+		.tw_ms = self->config.tw_ms,
+		.lks = self->lks,
+		.cbn = 1,
+		.tbn = 1,
+	};
+}
+
+/* A frame that cannot be sent is as good as lost, and the protocol copes. */
+void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_frame *frame)
+{
+	struct flnet_header header;
+
+	flnet_frame_build(&header, frame);
+	flnet_count(core, FLNET_CNT_TX_FRAMES);
+	if (!flnet_host_send(core, port, &header, frame->data, frame->data_bytes, &core->now_ns))
+		flnet_count(core, FLNET_CNT_TX_ERRORS);
+}

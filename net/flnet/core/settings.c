@@ -1,0 +1,277 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The settings of JEM 1479 7.3.1 and our own: names, ranges and error texts. */
+#include "frame.h"
+#include "settings.h"
+
+#define AT(field)	offsetof(struct flnet_config, field)
+#define CPU_MAX		8191
+
+const struct flnet_setting flnet_settings[] = {
+	{ "ifname", "the Ethernet interface", FLNET_SETTING_TEXT, AT(ifname), 1, 15, "" },
+	{ "node", "node number (default: the last octet of the address)",
+	  FLNET_SETTING_NUMBER, AT(node), FLNET_NODE_MIN, FLNET_NODE_MAX, "" },
+	{ "area1", "ADDRESS,WORDS that we send in area 1 (default: none)",
+	  FLNET_SETTING_SPAN, AT(region.area1), 0, FLNET_AREA1_WORDS, "" },
+	{ "area2", "ADDRESS,WORDS that we send in area 2 (default: none)",
+	  FLNET_SETTING_SPAN, AT(region.area2), 0, FLNET_AREA2_WORDS, "" },
+	{ "tw", "token watchdog time in ms (default 50)",
+	  FLNET_SETTING_NUMBER, AT(tw_ms), 1, FLNET_TW_MAX, " (ms)" },
+	{ "mft", "minimum frame interval in units of 100 us (default 1)",
+	  FLNET_SETTING_NUMBER, AT(mft_100us), 0, FLNET_MFT_MAX, " (units of 100 us)" },
+	{ "name", "node name (default: none)",
+	  FLNET_SETTING_TEXT, AT(name), 0, FLNET_NAME_LEN, "" },
+	{ "vendor", "vendor name (default flnet)",
+	  FLNET_SETTING_TEXT, AT(vendor), 0, FLNET_NAME_LEN, "" },
+	{ "model", "model name (default Linux)",
+	  FLNET_SETTING_TEXT, AT(model), 0, FLNET_NAME_LEN, "" },
+	{ "version", "FL-net version of the ring (default 2)",
+	  FLNET_SETTING_NUMBER, AT(version), 1, 3, "" },
+	{ "monitor", "1: mirror the ring and never send",
+	  FLNET_SETTING_SWITCH, FLNET_CONFIG_MONITOR, 0, 1, "" },
+	{ "remote_config", "1: let the network change these settings",
+	  FLNET_SETTING_SWITCH, FLNET_CONFIG_REMOTE, 0, 1, "" },
+	{ "cpu", "run the timer on this CPU (default -1: any)",
+	  FLNET_SETTING_CPU, AT(cpu), 0, CPU_MAX, ", or -1 for any" },
+	{}
+};
+
+static unsigned int digit_value(char c)
+{
+	if (c >= '0' && c <= '9')
+		return c - '0';
+	c |= 'a' - 'A';
+	return c >= 'a' && c <= 'f' ? (unsigned int)(c - 'a' + 10) : 16;
+}
+
+/*
+ * Reads decimal, or hex after 0x. PLC addresses are often written with leading
+ * zeros, so those do not mean octal. Returns the end of the number, or NULL.
+ */
+const char *flnet_parse_number(const char *text, u32 *number)
+{
+	unsigned int base = 10;
+	u64 value = 0;
+
+	if (text[0] == '0' && (text[1] == 'x' || text[1] == 'X')) {
+		base = 16;
+		text += 2;
+	}
+	if (digit_value(*text) >= base)
+		return NULL;
+	for (; digit_value(*text) < base; text++) {
+		value = value * base + digit_value(*text);
+		if (value > U32_MAX)
+			return NULL;
+	}
+	*number = value;
+	return text;
+}
+
+static bool parse_whole(const char *text, u32 *number)
+{
+	text = flnet_parse_number(text, number);
+	return text && !*text;
+}
+
+static int __printf(2, 3) refuse(char *error, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(error, FLNET_ERROR_LEN, format, args);
+	va_end(args);
+	return -EINVAL;
+}
+
+static bool is_printable(const char *text, size_t len)
+{
+	while (len--)
+		if (text[len] < ' ' || text[len] > '~')
+			return false;
+	return true;
+}
+
+static bool is_zero(const void *bytes, size_t len)
+{
+	while (len--)
+		if (((const u8 *)bytes)[len])
+			return false;
+	return true;
+}
+
+/* What a user typed, if it is fit to be shown again. */
+static const char *shown(const char *text)
+{
+	return is_printable(text, strlen(text)) ? text : "?";
+}
+
+static int check_text(const struct flnet_setting *setting, const char *text, size_t len,
+		      char *error)
+{
+	if (len >= setting->min && len <= setting->max && is_printable(text, len))
+		return 0;
+	return refuse(error, "%s must be %u to %u printable ASCII characters", setting->name,
+		      setting->min, setting->max);
+}
+
+static int check_number(const struct flnet_setting *setting, u32 number, char *error)
+{
+	if (number >= setting->min && number <= setting->max)
+		return 0;
+	return refuse(error, "%s %u is out of range: it must be %u to %u%s", setting->name, number,
+		      setting->min, setting->max, setting->unit);
+}
+
+static int check_span(const struct flnet_setting *setting, u32 address, u32 words, char *error)
+{
+	if (address < setting->max && words <= setting->max - address)
+		return 0;
+	return refuse(error, "%s %u,%u ends past word %u: the addresses are 0 to %u",
+		      setting->name, address, words, setting->max, setting->max - 1U);
+}
+
+static int set_text(const struct flnet_setting *setting, char *field, const char *value,
+		    char *error)
+{
+	const size_t len = strlen(value);
+
+	if (check_text(setting, value, len, error))
+		return -EINVAL;
+	memset(field, 0, setting->max);
+	memcpy(field, value, len);
+	return 0;
+}
+
+static int set_span(const struct flnet_setting *setting, struct flnet_span *span,
+		    const char *value, char *error)
+{
+	u32 address = 0, words = 0;
+	const char *comma = flnet_parse_number(value, &address);
+
+	if (!comma || *comma != ',' || !parse_whole(comma + 1, &words))
+		return refuse(error, "%s \"%.24s\" must be ADDRESS,WORDS within words 0 to %u",
+			      setting->name, shown(value), setting->max - 1U);
+	if (check_span(setting, address, words, error))
+		return -EINVAL;
+	*span = (struct flnet_span){ address, words };
+	return 0;
+}
+
+static void set_flag(struct flnet_config *config, u32 flag, bool on)
+{
+	config->flags = on ? config->flags | flag : config->flags & ~flag;
+}
+
+/* The words that module parameters and configuration files use for 0 and 1. */
+static bool parse_switch(const char *value, u32 *number)
+{
+	static const char *const words[] = { "n", "y", "no", "yes", "off", "on", "false", "true" };
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(words); i++) {
+		if (!strcasecmp(value, words[i])) {
+			*number = i & 1;
+			return true;
+		}
+	}
+	return false;
+}
+
+static int set_number(const struct flnet_setting *setting, struct flnet_config *config,
+		      const char *value, char *error)
+{
+	u32 number = 0;
+
+	if (setting->type == FLNET_SETTING_CPU && !strcmp(value, "-1")) {
+		config->cpu = 0;
+		set_flag(config, FLNET_CONFIG_PIN_CPU, false);
+		return 0;
+	}
+	if (!parse_whole(value, &number) &&
+	    !(setting->type == FLNET_SETTING_SWITCH && parse_switch(value, &number)))
+		return refuse(error, "%s \"%.24s\" must be a number from %u to %u%s", setting->name,
+			      shown(value), setting->min, setting->max, setting->unit);
+	if (check_number(setting, number, error))
+		return -EINVAL;
+
+	if (setting->type == FLNET_SETTING_SWITCH) {
+		set_flag(config, setting->offset, number);
+	} else if (setting->type == FLNET_SETTING_CPU) {
+		config->cpu = number;
+		set_flag(config, FLNET_CONFIG_PIN_CPU, true);
+	} else {
+		((u8 *)config)[setting->offset] = number;
+	}
+	return 0;
+}
+
+int flnet_settings_set(struct flnet_config *config, const char *name, const char *value,
+		       char *error)
+{
+	const struct flnet_setting *setting = flnet_settings;
+	void *field;
+
+	while (setting->name && strcmp(setting->name, name) != 0)
+		setting++;
+	if (!setting->name)
+		return refuse(error, "there is no setting \"%.24s\"", shown(name));
+
+	field = (u8 *)config + setting->offset;
+	if (setting->type == FLNET_SETTING_TEXT)
+		return set_text(setting, field, value, error);
+	if (setting->type == FLNET_SETTING_SPAN)
+		return set_span(setting, field, value, error);
+	return set_number(setting, config, value, error);
+}
+
+static int check_one(const struct flnet_setting *setting, const struct flnet_config *config,
+		     char *error)
+{
+	const void *field = (const u8 *)config + setting->offset;
+	const struct flnet_span *span = field;
+	size_t len;
+
+	switch (setting->type) {
+	case FLNET_SETTING_TEXT:
+		len = strnlen(field, setting->max);
+		if (!is_zero((const char *)field + len, setting->max - len))
+			return refuse(error, "%s must be padded with NUL", setting->name);
+		return check_text(setting, field, len, error);
+	case FLNET_SETTING_NUMBER:
+		/* In the structure, node 0 asks for the default. */
+		if (field == &config->node && !config->node)
+			return 0;
+		return check_number(setting, *(const u8 *)field, error);
+	case FLNET_SETTING_SPAN:
+		return check_span(setting, span->address, span->words, error);
+	case FLNET_SETTING_CPU:
+		return check_number(setting, config->cpu, error);
+	default:
+		return 0;
+	}
+}
+
+int flnet_settings_check(const struct flnet_config *config, char *error)
+{
+	const u32 flags = FLNET_CONFIG_MONITOR | FLNET_CONFIG_REMOTE | FLNET_CONFIG_PIN_CPU;
+	const struct flnet_setting *setting;
+
+	if (!config->ifname[0])
+		return refuse(error, "ifname is missing: name the interface, as in ifname=eth1");
+	if (config->flags & ~flags || config->ifname[sizeof(config->ifname) - 1] ||
+	    (config->cpu && !(config->flags & FLNET_CONFIG_PIN_CPU)) ||
+	    !is_zero(config->reserved, sizeof(config->reserved)))
+		return refuse(error, "a reserved field is set: the module may be older than the tool");
+	for (setting = flnet_settings; setting->name; setting++)
+		if (check_one(setting, config, error))
+			return -EINVAL;
+	return 0;
+}
+
+/* Whether the intervals before our frames alone use up TW (JEM 1479 8.7.2). */
+bool flnet_settings_tw_too_short(const struct flnet_config *config)
+{
+	return !(config->flags & FLNET_CONFIG_MONITOR) &&
+	       flnet_blocks(flnet_region_bytes(&config->region)) * config->mft_100us >=
+	       config->tw_ms * 10U;
+}

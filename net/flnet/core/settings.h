@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A node's settings as words: one parser for insmod and for the tools. */
+#ifndef _FLNET_CORE_SETTINGS_H
+#define _FLNET_CORE_SETTINGS_H
+
+#include "base.h"
+
+#define FLNET_ERROR_LEN		sizeof(((struct flnet_add *)0)->error)
+
+enum flnet_setting_type {
+	FLNET_SETTING_TEXT,
+	FLNET_SETTING_NUMBER,
+	FLNET_SETTING_SPAN,
+	FLNET_SETTING_SWITCH,
+	FLNET_SETTING_CPU,
+};
+
+struct flnet_setting {
+	const char *name;
+	const char *help;
+	enum flnet_setting_type type;
+	u16 offset;		/* in struct flnet_config; of a switch, its flag */
+	u16 min;		/* of a number, a text's length or a span's end */
+	u16 max;
+	const char *unit;
+};
+
+/* Ends with a row that has no name. */
+extern const struct flnet_setting flnet_settings[];
+
+/* These two return 0, or -EINVAL and FLNET_ERROR_LEN bytes at most in @error. */
+int flnet_settings_set(struct flnet_config *config, const char *name, const char *value,
+		       char *error);
+int flnet_settings_check(const struct flnet_config *config, char *error);
+bool flnet_settings_tw_too_short(const struct flnet_config *config);
+
+const char *flnet_parse_number(const char *text, u32 *number);
+
+#endif

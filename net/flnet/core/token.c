@@ -1,0 +1,282 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The token: states g) and h) (JEM 1479 9.1), and the refresh cycle (8.7). */
+#include "internal.h"
+
+#define MFT_UNIT_NS		(100 * NSEC_PER_USEC)
+/* Laps with messages that an RCT from one without outlasts. */
+#define RCT_LIFE_LAPS		16
+/* Preamble, Ethernet, IP and UDP headers, and the frame check sequence. */
+#define WIRE_OVERHEAD_BYTES	(8 + 14 + 20 + 8 + 4)
+
+static void set_holder(struct flnet_core *core, u8 holder)
+{
+	struct flnet_ring *ring = &core->status->ring;
+
+	core->token.seen_ns = core->now_ns;
+	flnet_table_open(&ring->seq);
+	ring->token_holder = holder;
+	flnet_table_close(&ring->seq);
+}
+
+void flnet_token_reset(struct flnet_core *core)
+{
+	struct flnet_ring *ring = &core->status->ring;
+
+	memset(&core->token, 0, sizeof(core->token));
+	core->reassembly.sna = 0;
+	flnet_table_open(&ring->seq);
+	ring->token_holder = 0;
+	ring->rct_ns = 0;
+	ring->rmt_ns = 0;
+	flnet_table_close(&ring->seq);
+}
+
+/*
+ * JEM 1479 8.7.4: RCT is 120% of a lap without messages, from our third token
+ * on. On a ring that has no such laps, the latest one has to do.
+ */
+static void update_rct(struct flnet_core *core)
+{
+	struct flnet_ring *ring = &core->status->ring;
+	struct flnet_token *token = &core->token;
+
+	if (token->received < FLNET_LAPS)
+		return;
+	if (!token->message_in_lap) {
+		token->rct_laps_left = RCT_LIFE_LAPS;
+	} else if (token->rct_laps_left) {
+		token->rct_laps_left--;
+		return;
+	}
+	ring->rct_ns = ring->rmt_ns + div_u64(ring->rmt_ns, 5);
+	/* Rounded down, a fast ring would claim to have no cycle at all. */
+	token->rct_ms = min_t(u64, DIV_ROUND_UP_ULL(ring->rct_ns, NSEC_PER_MSEC), U16_MAX);
+}
+
+/* JEM 1479 8.7.5. A lap that we had to end ourselves says nothing of RCT. */
+static void measure_lap(struct flnet_core *core, bool completed)
+{
+	struct flnet_ring *ring = &core->status->ring;
+	struct flnet_token *token = &core->token;
+
+	if (completed && token->received < FLNET_LAPS)
+		token->received++;
+	if (token->own_ns) {
+		flnet_table_open(&ring->seq);
+		ring->rmt_ns = core->now_ns - token->own_ns;
+		if (!ring->rmt_min_ns || ring->rmt_ns < ring->rmt_min_ns)
+			ring->rmt_min_ns = ring->rmt_ns;
+		if (ring->rmt_ns > ring->rmt_max_ns)
+			ring->rmt_max_ns = ring->rmt_ns;
+		if (completed)
+			update_rct(core);
+		flnet_table_close(&ring->seq);
+	}
+	token->own_ns = core->now_ns;
+	token->message_in_lap = false;
+}
+
+static void complete_lap(struct flnet_core *core)
+{
+	struct flnet_ring *ring = &core->status->ring;
+
+	flnet_table_open(&ring->seq);
+	ring->lap++;
+	ring->lap_ns = core->now_ns;
+	ring->hold_ns = core->now_ns - core->token.own_ns;
+	if (ring->hold_ns > ring->hold_max_ns)
+		ring->hold_max_ns = ring->hold_ns;
+	flnet_table_close(&ring->seq);
+	flnet_host_lap(core);
+}
+
+/*
+ * JEM 1479 9.1.3: the token is lost when every node from its holder up to us
+ * has let its TW pass, and RCT has run out since our own turn.
+ */
+void flnet_token_watch(struct flnet_core *core, u8 holder)
+{
+	set_holder(core, holder);
+	/* We have asked to join, and the ring has yet to let us in. */
+	if (core->timer_ns[FLNET_TIMER_3CWT] != FLNET_NEVER)
+		return;
+	core->timer_ns[FLNET_TIMER_TW] = max(core->now_ns + flnet_ms(core->peers.wait_ms[holder]),
+					     core->token.own_ns + core->status->ring.rct_ns);
+}
+
+static u64 mft_ns(const struct flnet_core *core)
+{
+	return (u64)core->status->ring.mft_100us * MFT_UNIT_NS;
+}
+
+/* => h), unless the lap that this ends was the last of the last peer. */
+static bool take(struct flnet_core *core, bool received)
+{
+	const struct flnet_self *self = &core->status->self;
+
+	flnet_peers_end_lap(core);
+	if (!core->status->ring.peers) {
+		flnet_join_restart(core, FLNET_REASON_LEFT_ALONE);
+		return false;
+	}
+	if (!flnet_in_ring(core)) {
+		flnet_self_reason(core, FLNET_REASON_NONE);
+		flnet_count(core, FLNET_CNT_JOINS);
+	}
+	measure_lap(core, received);
+	set_holder(core, self->node);
+	core->image.blocks_sent = 0;
+	flnet_self_enter(core, FLNET_STATE_TOKEN_HOLD);
+	flnet_timer_start(core, FLNET_TIMER_THT, self->config.tw_ms);
+	core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + mft_ns(core);
+	return true;
+}
+
+/* The lowest node makes the first token of a new ring. */
+void flnet_token_hold(struct flnet_core *core)
+{
+	take(core, false);
+}
+
+void flnet_token_tw_expired(struct flnet_core *core)
+{
+	const u8 holder = core->status->ring.token_holder;
+
+	flnet_count(core, FLNET_CNT_WATCHDOG_TIMEOUTS);
+	flnet_cyclic_end(core, NULL);
+	if (!take(core, false))
+		return;
+	flnet_count(core, FLNET_CNT_TOKENS_REISSUED);
+	flnet_host_trace_token(core, FLNET_TOKEN_REISSUED, holder, core->status->self.node);
+}
+
+/* h) => g) */
+static void release(struct flnet_core *core, enum flnet_token_action action, u8 holder)
+{
+	flnet_host_trace_token(core, action, core->status->self.node, holder);
+	if (core->join.pending) {
+		flnet_join_initialize(core);
+		return;
+	}
+	flnet_self_enter(core, FLNET_STATE_TOKEN_WAIT);
+	flnet_token_watch(core, holder);
+}
+
+/* JEM 1479 8.7.2: by now the next node has made a token, and ours would be a second. */
+void flnet_token_tht_expired(struct flnet_core *core)
+{
+	flnet_count(core, FLNET_CNT_HOLD_TIMEOUTS);
+	flnet_count(core, FLNET_CNT_TOKENS_DISCARDED);
+	flnet_self_flag(core, FLNET_OWN_WATCHDOG, true);
+	release(core, FLNET_TOKEN_EXPIRED, core->status->ring.next_node);
+}
+
+static bool too_late(struct flnet_core *core)
+{
+	if (core->now_ns < core->timer_ns[FLNET_TIMER_THT])
+		return false;
+	flnet_token_tht_expired(core);
+	return true;
+}
+
+/* JEM 1479 8.7.3: MFT comes before each cyclic frame, but not before the token. */
+void flnet_token_mft_expired(struct flnet_core *core)
+{
+	const u8 next = core->status->ring.next_node;
+	struct flnet_frame token;
+	unsigned int bytes;
+
+	do {
+		if (too_late(core))
+			return;
+		bytes = flnet_cyclic_send(core);
+	} while (bytes && !mft_ns(core));
+
+	if (bytes) {
+		/* The interval counts from the end of the frame, which is still to come. */
+		core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + mft_ns(core) +
+						  (u64)(bytes + WIRE_OVERHEAD_BYTES) * core->byte_ns;
+		return;
+	}
+	if (core->status->self.config.version != 1) {
+		if (too_late(core))
+			return;
+		flnet_self_frame(core, &token, FLNET_TCD_TOKEN, next);
+		flnet_self_send(core, FLNET_PORT_CYCLIC, &token);
+	}
+	flnet_count(core, FLNET_CNT_TX_TOKENS);
+	complete_lap(core);
+	release(core, FLNET_TOKEN_SENT, next);
+}
+
+/* Whether a token from @sna to @dna jumps over @node. */
+static bool passes_by(u8 sna, u8 dna, u8 node)
+{
+	return sna < dna ? sna < node && node < dna : sna < node || node < dna;
+}
+
+/* g) */
+void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	const struct flnet_frame *frame = &in->frame;
+	const u8 own = core->status->self.node;
+
+	flnet_peers_token(core, in, flnet_cyclic_end(core, frame));
+	if (frame->dna == own) {
+		core->token.skips = 0;
+		take(core, true);
+	} else if (passes_by(frame->sna, frame->dna, own) && ++core->token.skips >= FLNET_LAPS) {
+		/* JEM 1479 9.2.4 */
+		flnet_count(core, FLNET_CNT_LEAVES_SKIPPED);
+		flnet_join_restart(core, FLNET_REASON_SKIPPED);
+	} else {
+		flnet_token_watch(core, frame->dna);
+	}
+}
+
+/* h), JEM 1479 9.1.4: of two tokens, the one at the lower node lives. */
+void flnet_token_on_second(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	flnet_peers_token(core, in, NULL);
+	flnet_count(core, FLNET_CNT_TOKENS_DOUBLED);
+	flnet_count(core, FLNET_CNT_TOKENS_DISCARDED);
+	if (in->frame.dna < core->status->self.node)
+		release(core, FLNET_TOKEN_DISCARDED, in->frame.dna);
+}
+
+/*
+ * Follows a ring from outside. A lap ends when the senders stop rising, which
+ * also works when the highest node is dead. Returns whether one has.
+ */
+static bool overhear(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words)
+{
+	const bool lap_ended = in->frame.sna <= core->token.last_sender;
+
+	if (lap_ended)
+		flnet_peers_end_lap(core);
+	flnet_peers_token(core, in, words);
+	core->token.last_sender = in->frame.sna;
+	set_holder(core, in->frame.dna);
+	return lap_ended;
+}
+
+/* e), f) */
+void flnet_token_on_overheard(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	overhear(core, in, NULL);
+}
+
+void flnet_token_on_monitored(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	flnet_self_reason(core, FLNET_REASON_MONITORING);
+	flnet_timer_start(core, FLNET_TIMER_TDT, FLNET_TDT_MS);
+	if (overhear(core, in, flnet_cyclic_end(core, &in->frame))) {
+		measure_lap(core, true);
+		complete_lap(core);
+	}
+}
+
+void flnet_token_on_message(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	core->token.message_in_lap = true;
+}

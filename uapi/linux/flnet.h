@@ -1,0 +1,553 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/*
+ * FL-net (OPCN-2, JEM 1479) for Linux: the whole user ABI.
+ *
+ * A node is /dev/flnetN. It has three mappings (common memory, status, output
+ * control), ioctls, and events through read() and poll(). Nodes are made and
+ * deleted through /dev/flnet-control.
+ *
+ * Every structure has the same layout for 32- and 64-bit programs. Fields
+ * named "reserved" must be zero on the way in, and are to be ignored on the
+ * way out. Enumerations and flag sets may grow. Times are CLOCK_MONOTONIC.
+ */
+#ifndef _UAPI_LINUX_FLNET_H
+#define _UAPI_LINUX_FLNET_H
+
+#include <linux/ioctl.h>
+#include <linux/types.h>
+
+/* Rises when something is added. Nothing is ever changed or taken away. */
+#define FLNET_ABI_VERSION	1
+
+#define FLNET_NODE_MIN		1
+#define FLNET_NODE_MAX		254
+#define FLNET_NAME_LEN		10	/* not NUL-terminated when full */
+#define FLNET_MAX_DEVICES	256
+
+/* Offsets for mmap(), which must be MAP_SHARED to write. */
+#define FLNET_MAP_MEMORY	0x000000	/* struct flnet_memory */
+#define FLNET_MAP_STATUS	0x100000	/* struct flnet_status, read-only */
+#define FLNET_MAP_OUTPUT	0x200000	/* struct flnet_output */
+
+/* ---- Common memory (JEM 1479 7.1) ---- */
+
+#define FLNET_AREA1_WORDS	512
+#define FLNET_AREA2_WORDS	8192
+#define FLNET_MEMORY_WORDS	(FLNET_AREA1_WORDS + FLNET_AREA2_WORDS)
+
+/*
+ * A store into the own region goes out with the next token. The kernel reads
+ * and writes a word, and a pair of words at an even address, in one access.
+ * The words of a node that has left keep their last values.
+ */
+struct flnet_memory {
+	__le16 area1[FLNET_AREA1_WORDS];
+	__le16 area2[FLNET_AREA2_WORDS];
+};
+
+struct flnet_span {
+	__u16 address;
+	__u16 words;
+};
+
+/* The words that one node sends. */
+struct flnet_region {
+	struct flnet_span area1;
+	struct flnet_span area2;
+};
+
+/* ---- Settings (JEM 1479 7.3.1) ---- */
+
+#define FLNET_CONFIG_MONITOR	0x1	/* mirror the ring and never send */
+#define FLNET_CONFIG_REMOTE	0x2	/* the network may change the settings */
+#define FLNET_CONFIG_PIN_CPU	0x4	/* run the timer on .cpu */
+
+struct flnet_config {
+	char ifname[16];		/* NUL-terminated */
+	struct flnet_region region;
+	__u32 flags;			/* FLNET_CONFIG_* */
+	__u32 cpu;			/* 0 without FLNET_CONFIG_PIN_CPU */
+	__u8 node;			/* 1-254, or 0: the address's last octet */
+	__u8 tw_ms;			/* token watchdog time, 1-255 */
+	__u8 mft_100us;			/* minimum frame interval, 0-50 */
+	__u8 version;			/* 1, 2 or 3 */
+	char name[FLNET_NAME_LEN];	/* printable ASCII, padded with NUL */
+	char vendor[FLNET_NAME_LEN];
+	char model[FLNET_NAME_LEN];
+	__u8 reserved[190];
+};
+
+#define FLNET_CONFIG_DEFAULTS \
+	{ .tw_ms = 50, .mft_100us = 1, .version = 2, .vendor = "flnet", .model = "Linux" }
+
+/* ---- Status (JEM 1479 7.3.2 - 7.3.6) ---- */
+
+/* Upper-layer status. STOP is the absence of RUN. */
+#define FLNET_ULS_RUN		0x8000
+#define FLNET_ULS_ALARM		0x4000
+#define FLNET_ULS_WARNING	0x2000
+#define FLNET_ULS_CODE		0x0fff
+
+/* FA link status. The last two are kept locally and never sent. */
+#define FLNET_LKS_OVERLAP	0x80
+#define FLNET_LKS_MEMORY_SET	0x40
+#define FLNET_LKS_DATA_VALID	0x20
+#define FLNET_LKS_UPPER_ERROR	0x10	/* its program died or hangs */
+#define FLNET_LKS_COMM_INVALID	0x02	/* Ver.1 and later frames are mixed */
+#define FLNET_LKS_PARTICIPATING	0x01
+
+/* Own node status. */
+#define FLNET_OWN_DUPLICATE	0x01	/* another device has our number */
+#define FLNET_OWN_WATCHDOG	0x02	/* we have held a token past our TW */
+#define FLNET_OWN_WAITING	0x04	/* four requests found nobody */
+#define FLNET_OWN_INIT_ERROR	0x08	/* the address is of no use */
+
+/* The letters are those of JEM 1479 A.1.1. 8-10 are kept for i) to k). */
+enum flnet_state {
+	FLNET_STATE_INIT_WAIT = 0,	/* a) */
+	FLNET_STATE_TOKEN_DETECT = 1,	/* b) */
+	FLNET_STATE_TRIGGER_WAIT = 2,	/* c) */
+	FLNET_STATE_REQUEST_ACCEPT = 3,	/* d) */
+	FLNET_STATE_THREE_LAPS = 4,	/* e) */
+	FLNET_STATE_REQUEST_WAIT = 5,	/* f) */
+	FLNET_STATE_TOKEN_WAIT = 6,	/* g) */
+	FLNET_STATE_TOKEN_HOLD = 7,	/* h) */
+	FLNET_STATE_MONITOR = 11,
+};
+
+/* Why the node is not in a ring. */
+enum flnet_reason {
+	FLNET_REASON_NONE = 0,		/* it is in one */
+	FLNET_REASON_JOINING = 1,
+	FLNET_REASON_NO_ANSWER = 2,	/* nobody answers our request */
+	FLNET_REASON_LEFT_ALONE = 3,	/* every other node has left */
+	FLNET_REASON_SKIPPED = 4,	/* three laps passed us by */
+	FLNET_REASON_RING_STALLED = 5,	/* 3CWT ran out while joining */
+	FLNET_REASON_DUPLICATE = 6,
+	FLNET_REASON_OTHER_VERSION = 7,
+	FLNET_REASON_MONITORING = 8,	/* a monitor that hears a ring */
+	FLNET_REASON_NO_RING = 9,	/* a monitor that hears none */
+	FLNET_REASON_LINK_DOWN = 10,
+	FLNET_REASON_NO_CARRIER = 11,
+	FLNET_REASON_NO_ADDRESS = 12,
+	FLNET_REASON_BAD_ADDRESS = 13,	/* gives no broadcast, or no number */
+	FLNET_REASON_SMALL_MTU = 14,
+	FLNET_REASON_NO_INTERFACE = 15,
+	FLNET_REASON_PORT_IN_USE = 16,
+	FLNET_REASON_DELETED = 17,
+};
+
+/* Where frames come from. */
+struct flnet_station {
+	__be32 ip;
+	__u8 mac[6];
+	__u8 reserved[2];
+};
+
+/*
+ * Each table below starts with a sequence counter, which is odd while the
+ * kernel changes the table. See flnet_seq_begin().
+ */
+
+/* The own node (JEM 1479 7.3.2). */
+struct flnet_self {
+	__u32 seq;
+	__u8 state;			/* enum flnet_state */
+	__u8 reason;			/* enum flnet_reason */
+	__u8 node;			/* 0 until it is known */
+	__u8 own_status;		/* FLNET_OWN_* */
+	struct flnet_region region;	/* in force: empty after an overlap */
+	__u16 uls;			/* FLNET_ULS_*, as the peers see it */
+	__u8 lks;			/* FLNET_LKS_* */
+	__u8 p_type;			/* protocol type */
+	__u16 mode;			/* the MODE that we send */
+	__u8 overlap_node;		/* with FLNET_LKS_OVERLAP: the other node */
+	__u8 other_version_node;	/* with FLNET_LKS_COMM_INVALID: likewise */
+	__aligned_u64 reason_ns;	/* when .reason last changed */
+	__u32 v_seq;
+	__u32 heartbeat_ms;
+	struct flnet_station station;
+	struct flnet_station duplicate;	/* with FLNET_OWN_DUPLICATE: the other */
+	__u8 reserved[192];
+	struct flnet_config config;	/* .ifname follows a rename */
+};
+
+/* The ring (JEM 1479 7.3.4). The standard's values are these, rounded up to ms. */
+struct flnet_ring {
+	__u32 seq;
+	__u8 token_holder;		/* 0 if there is none */
+	__u8 mft_100us;			/* the largest of all nodes */
+	__u8 peers;			/* nodes in the ring besides us */
+	__u8 next_node;			/* whom we pass the token to */
+	__aligned_u64 lap;		/* laps completed; never goes back */
+	__aligned_u64 lap_ns;		/* when the last one was */
+	__aligned_u64 rct_ns;		/* allowable refresh cycle time */
+	__aligned_u64 rmt_ns;		/* measured refresh cycle time */
+	__aligned_u64 rmt_min_ns;
+	__aligned_u64 rmt_max_ns;
+	__aligned_u64 hold_ns;		/* how long we held the token */
+	__aligned_u64 hold_max_ns;
+	__u8 reserved[184];
+};
+
+/* How long after its deadline the node's timer runs. */
+struct flnet_lateness {
+	__u32 seq;
+	__u32 reserved0;
+	__aligned_u64 samples;
+	__aligned_u64 last_ns;
+	__aligned_u64 max_ns;
+	__aligned_u64 total_ns;
+	__u8 reserved[216];
+};
+
+#define FLNET_PEER_KNOWN	0x01	/* heard at some time */
+#define FLNET_PEER_IN_RING	0x02
+#define FLNET_PEER_FRESH	0x04	/* its data came within three laps */
+#define FLNET_PEER_OVERLAP	0x08	/* claims words of ours or a third node's */
+/*
+ * In the ring, fresh, without overlap, and by its own word valid: no ALARM, no
+ * upper-layer error, LKS data valid. This is the bit to act on.
+ */
+#define FLNET_PEER_VALID	0x10
+
+/* Another node (JEM 1479 7.3.3). .seq also covers its words in common memory. */
+struct flnet_peer {
+	__u32 seq;
+	__u16 flags;			/* FLNET_PEER_* */
+	__u16 uls;
+	struct flnet_region region;
+	__aligned_u64 data_ns;		/* when its words last came; 0: never */
+	__u32 updates;			/* how often they have; wraps */
+	__u16 rct_ms;
+	__u8 lks;
+	__u8 node;
+	__u8 tw_ms;
+	__u8 mft_100us;
+	__u16 mode;
+	__u32 v_seq;
+	__aligned_u64 since_ns;		/* when it last joined or left */
+	struct flnet_station station;
+	/* Any bytes, from its participation request. Empty if we missed that. */
+	char name[FLNET_NAME_LEN];
+	char vendor[FLNET_NAME_LEN];
+	char model[FLNET_NAME_LEN];
+	__u8 reserved[38];
+};
+
+/*
+ * Indexes into flnet_status.counter, which wrap at 2^32. Below 128 an index is
+ * the offset in JEM 1479 table B.1, divided by four. The rest are our own.
+ */
+enum flnet_counter {
+	FLNET_CNT_TX_FRAMES = 0,
+	FLNET_CNT_TX_ERRORS = 1,
+	FLNET_CNT_RX_FRAMES = 6,
+	FLNET_CNT_RX_ERRORS = 7,
+	FLNET_CNT_TX_TOKENS = 12,
+	FLNET_CNT_TX_CYCLIC = 13,
+	FLNET_CNT_RX_TOKENS = 18,
+	FLNET_CNT_RX_CYCLIC = 19,
+	FLNET_CNT_CYCLIC_ERRORS = 24,
+	FLNET_CNT_CYCLIC_AREA_ERRORS = 25,
+	FLNET_CNT_CYCLIC_CBN_ERRORS = 26,
+	FLNET_CNT_CYCLIC_TBN_ERRORS = 27,
+	FLNET_CNT_CYCLIC_BSIZE_ERRORS = 28,
+	FLNET_CNT_TOKENS_DOUBLED = 60,
+	FLNET_CNT_TOKENS_DISCARDED = 61,
+	FLNET_CNT_TOKENS_REISSUED = 62,
+	FLNET_CNT_HOLD_TIMEOUTS = 66,
+	FLNET_CNT_WATCHDOG_TIMEOUTS = 67,
+	FLNET_CNT_UPTIME_S = 72,
+	FLNET_CNT_WAITS = 73,
+	FLNET_CNT_JOINS = 74,
+	FLNET_CNT_LEAVES = 75,
+	FLNET_CNT_LEAVES_SKIPPED = 76,
+	FLNET_CNT_PEERS_LEFT = 77,
+	FLNET_CNT_MEMBERS = 84,		/* to 91: peer n is bit n % 32 of n / 32 */
+
+	/* Refused frames, by cause. They add up to FLNET_CNT_RX_ERRORS. */
+	FLNET_CNT_BAD_LENGTH = 128,
+	FLNET_CNT_BAD_TYPE = 129,
+	FLNET_CNT_BAD_NODE = 130,
+	FLNET_CNT_BAD_TCD = 131,
+	FLNET_CNT_BAD_AREA = 132,
+	FLNET_CNT_BAD_CBN = 133,
+	FLNET_CNT_BAD_TBN = 134,
+	FLNET_CNT_BAD_BSIZE = 135,
+	FLNET_CNT_BAD_TFL = 136,
+
+	FLNET_CNT_OTHER_VERSION = 144,	/* frames of the other kind of ring */
+	FLNET_CNT_DUPLICATE = 145,	/* frames from another with our number */
+	FLNET_CNT_ECHOES = 146,		/* our own frames: the network has a loop */
+	FLNET_CNT_IMAGES_REPEATED = 147, /* tokens held back by an open bracket */
+	FLNET_CNT_ROLLBACKS = 148,	/* brackets left open by a closed file */
+	FLNET_CNT_UPPER_ERRORS = 149,	/* programs that died or hung */
+};
+
+#define FLNET_COUNTERS		256
+
+struct flnet_status {
+	struct flnet_self self;
+	struct flnet_ring ring;
+	struct flnet_lateness lateness;
+	__u32 counter[FLNET_COUNTERS];
+	__u8 reserved[2048];
+	struct flnet_peer peer[256];	/* by node number */
+};
+
+/* ---- Output control: words that travel together, and the heartbeat ---- */
+
+/*
+ * While .seq is even, the kernel sends the own region as it finds it. While it
+ * is odd a bracket is open, and the kernel sends the latest copy that a writer
+ * has put in .image. Writers make one at begin and one at commit, so a writer
+ * that is always inside a bracket still gets its commits out.
+ *
+ * The copies form Simpson's four-slot buffer: neither side waits or retries,
+ * and a writer may die at any instruction. Use the functions at the end of this
+ * file. Nonsense stored here can spoil the own region's data and nothing else.
+ */
+struct flnet_output {
+	__u32 writer;		/* 0, or flnet_info.writer of the open bracket */
+	__u32 seq;
+	__u32 heartbeat;	/* any change is a sign of life */
+	__u32 latest;		/* the pair of slots written last */
+	__u32 slot[2];		/* the slot written last in each pair */
+	__u32 tag[4];		/* the .seq that each image stands for */
+	__u8 reserved0[88];
+	__u32 reading;		/* the pair that the kernel may be reading */
+	__u8 reserved1[124];
+	struct flnet_memory image[4];	/* by 2 * pair + slot */
+};
+
+/* ---- Events: read() returns whole struct flnet_event ---- */
+
+enum flnet_event_type {
+	/* The reader was too slow: .count events are gone. Cannot be masked. */
+	FLNET_EVENT_LOST = 0,
+	/*
+	 * We have passed the token on (a monitor: it has gone round). Laps are
+	 * not queued: .count says how many ended since the last one read.
+	 */
+	FLNET_EVENT_LAP = 1,
+	FLNET_EVENT_PEER_JOINED = 2,
+	FLNET_EVENT_PEER_LEFT = 3,
+	/* A peer's ULS, LKS, region or flags changed. */
+	FLNET_EVENT_PEER_CHANGED = 4,
+	/* Our state (g and h count as one), reason, ULS, LKS or status did. */
+	FLNET_EVENT_STATUS = 5,
+};
+
+#define FLNET_EVENT_MASK(type)	(1U << (type))
+#define FLNET_EVENTS_CHANGES	(FLNET_EVENT_MASK(FLNET_EVENT_PEER_JOINED) |	\
+				 FLNET_EVENT_MASK(FLNET_EVENT_PEER_LEFT) |	\
+				 FLNET_EVENT_MASK(FLNET_EVENT_PEER_CHANGED) |	\
+				 FLNET_EVENT_MASK(FLNET_EVENT_STATUS))
+#define FLNET_EVENT_QUEUE	256	/* events that a reader may fall behind */
+
+struct flnet_event {
+	__aligned_u64 time_ns;
+	__aligned_u64 lap;	/* flnet_ring.lap at that time */
+	__u32 count;		/* LOST, LAP */
+	__u16 uls;		/* of .node, as are .lks and .flags */
+	__u16 flags;		/* PEER_*: FLNET_PEER_*; STATUS: FLNET_OWN_* */
+	__u8 type;		/* enum flnet_event_type */
+	__u8 node;
+	__u8 lks;
+	__u8 state;		/* ours, as is .reason */
+	__u8 reason;
+	__u8 reserved[3];
+};
+
+/* ---- ioctls ---- */
+
+#define FLNET_IOC_MAGIC		0xf7
+
+struct flnet_add {
+	struct flnet_config config;
+	__u32 index;		/* out: N of /dev/flnetN */
+	__u32 reserved[7];
+	char error[160];	/* out: on failure, the cause in words */
+};
+
+/*
+ * On /dev/flnet-control, open for writing, with CAP_NET_ADMIN.
+ *
+ * ADD makes a node in the caller's network namespace. EINVAL: a bad setting;
+ * ENODEV: no such interface; EEXIST: it has a node; EADDRINUSE: a port is
+ * taken; ENOSPC: FLNET_MAX_DEVICES exist.
+ *
+ * DEL takes an index. Mappings of the node stay readable, and say
+ * FLNET_REASON_DELETED. ENODEV: no such node.
+ */
+#define FLNET_IOC_ADD		_IOWR(FLNET_IOC_MAGIC, 0x00, struct flnet_add)
+#define FLNET_IOC_DEL		_IOW(FLNET_IOC_MAGIC, 0x01, __u32)
+
+/* The rest are for /dev/flnetN, and give ENODEV once the node is deleted. */
+
+struct flnet_info {
+	__u32 abi_version;
+	__u32 index;
+	__u32 writer;		/* names this open file in flnet_output.writer */
+	__u32 reserved[13];
+};
+
+#define FLNET_IOC_INFO		_IOR(FLNET_IOC_MAGIC, 0x10, struct flnet_info)
+
+#define FLNET_SUBSCRIBE_HISTORY	0x1	/* go back to the oldest event kept */
+
+/*
+ * Chooses this file's events; do it before adding the file to an epoll set.
+ * A new file gets LAP and FLNET_EVENTS_CHANGES. Later types must be asked for.
+ */
+struct flnet_subscribe {
+	__u32 mask;		/* of FLNET_EVENT_MASK() */
+	__u32 flags;
+	__u32 reserved[2];
+};
+
+#define FLNET_IOC_SUBSCRIBE	_IOW(FLNET_IOC_MAGIC, 0x11, struct flnet_subscribe)
+
+/*
+ * Sleeps until flnet_ring.lap differs from .lap, and returns it there. It takes
+ * no event, so any number of threads can wait. ETIMEDOUT, EINTR.
+ */
+struct flnet_lap_wait {
+	__aligned_u64 lap;
+	__s32 timeout_ms;	/* negative: none */
+	__u32 reserved;
+};
+
+#define FLNET_IOC_WAIT_LAP	_IOWR(FLNET_IOC_MAGIC, 0x12, struct flnet_lap_wait)
+
+/* These change the node, and give EBADF unless it is open for writing. */
+
+#define FLNET_HEARTBEAT_MAX_MS	60000
+
+/*
+ * Sets the upper-layer status, and ties it to this open file until that goes:
+ * with its last descriptor and its last mapping. Other files get EBUSY.
+ *
+ * If the file goes while RUN is set, or flnet_output.heartbeat stands still for
+ * .heartbeat_ms, the peers see STOP, ALARM and FLNET_LKS_UPPER_ERROR, and no
+ * FLNET_LKS_DATA_VALID, until the status is set again or the heartbeat resumes.
+ */
+struct flnet_upper {
+	__u16 uls;		/* FLNET_ULS_* */
+	__u16 reserved0;
+	__u32 heartbeat_ms;	/* 0: none */
+	__u32 reserved[2];
+};
+
+#define FLNET_IOC_SET_UPPER	_IOW(FLNET_IOC_MAGIC, 0x13, struct flnet_upper)
+
+/* Leaves the ring, forgets a duplicate or an overlap, and joins afresh. */
+#define FLNET_IOC_REJOIN	_IO(FLNET_IOC_MAGIC, 0x14)
+
+/* Zeroes the counters, the lateness, and the minima and maxima of the ring. */
+#define FLNET_IOC_CLEAR		_IO(FLNET_IOC_MAGIC, 0x15)
+
+#ifndef __KERNEL__
+
+/* ---- The program's side of the mappings. No system calls. ---- */
+
+/*
+ * To read a table, or a peer's words:
+ *
+ *	do {
+ *		seq = flnet_seq_begin(&peer->seq);
+ *		...copy...
+ *	} while (flnet_seq_retry(&peer->seq, seq));
+ *
+ * The kernel is not preempted while a counter is odd, so a reader of any
+ * priority only ever waits for another CPU to finish one copy.
+ */
+static inline __u32 flnet_seq_begin(const __u32 *seq)
+{
+	__u32 begun;
+
+	do
+		begun = __atomic_load_n(seq, __ATOMIC_ACQUIRE);
+	while (begun & 1);
+	return begun;
+}
+
+static inline int flnet_seq_retry(const __u32 *seq, __u32 begun)
+{
+	__atomic_thread_fence(__ATOMIC_ACQUIRE);
+	return __atomic_load_n(seq, __ATOMIC_RELAXED) != begun;
+}
+
+/* Copies the whole machine words that cover @span, so that none is torn. */
+static inline void __flnet_copy_span(__le16 *to, const __le16 *from, struct flnet_span span)
+{
+	typedef unsigned long __attribute__((__may_alias__)) chunk;
+	const unsigned int per_chunk = sizeof(chunk) / sizeof(*from);
+	const unsigned int end = span.address + span.words;
+	unsigned int i;
+
+	for (i = span.address / per_chunk; i * per_chunk < end; i++)
+		((chunk *)to)[i] = __atomic_load_n((const chunk *)from + i, __ATOMIC_RELAXED);
+}
+
+static inline void __flnet_publish(struct flnet_output *out, const struct flnet_memory *memory,
+				   const struct flnet_status *status, __u32 tag)
+{
+	const __u32 pair = !(__atomic_load_n(&out->reading, __ATOMIC_SEQ_CST) & 1);
+	const __u32 slot = !(out->slot[pair] & 1);
+	struct flnet_memory *image = &out->image[2 * pair + slot];
+	struct flnet_region region;
+	__u32 seq;
+
+	do {
+		seq = flnet_seq_begin(&status->self.seq);
+		region = status->self.region;
+	} while (flnet_seq_retry(&status->self.seq, seq));
+
+	__flnet_copy_span(image->area1, memory->area1, region.area1);
+	__flnet_copy_span(image->area2, memory->area2, region.area2);
+	out->tag[2 * pair + slot] = tag;
+	__atomic_store_n(&out->slot[pair], slot, __ATOMIC_SEQ_CST);
+	__atomic_store_n(&out->latest, pair, __ATOMIC_SEQ_CST);
+}
+
+/*
+ * Opens a bracket: no store from now on is sent before the commit. A node has
+ * one bracket, so this returns 0 if it is open already, and 1 on success. If
+ * @writer's file goes first, the own region is put back to how it is now.
+ */
+static inline int flnet_output_begin(struct flnet_output *out, const struct flnet_memory *memory,
+				     const struct flnet_status *status, __u32 writer)
+{
+	__u32 nobody = 0, seq;
+
+	if (!__atomic_compare_exchange_n(&out->writer, &nobody, writer, 0,
+					 __ATOMIC_ACQUIRE, __ATOMIC_RELAXED))
+		return 0;
+	seq = (out->seq + 1) | 1;
+	__atomic_store_n(&out->seq, seq, __ATOMIC_SEQ_CST);
+	__flnet_publish(out, memory, status, seq);
+	__atomic_thread_fence(__ATOMIC_RELEASE);
+	return 1;
+}
+
+/* Closes the bracket. Its stores go out together, with the next token. */
+static inline void flnet_output_commit(struct flnet_output *out, const struct flnet_memory *memory,
+				       const struct flnet_status *status)
+{
+	const __u32 seq = (out->seq | 1) + 1;
+
+	__flnet_publish(out, memory, status, seq);
+	__atomic_store_n(&out->seq, seq, __ATOMIC_RELEASE);
+	__atomic_store_n(&out->writer, 0, __ATOMIC_RELEASE);
+}
+
+static inline void flnet_output_heartbeat(struct flnet_output *out)
+{
+	__atomic_fetch_add(&out->heartbeat, 1, __ATOMIC_RELAXED);
+}
+
+#endif /* !__KERNEL__ */
+
+#endif /* _UAPI_LINUX_FLNET_H */
