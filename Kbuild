@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-2.0
+
+obj-m := flnet.o
+
+core := core cyclic frame join log memory peers self settings token upper
+binding := chardev control events kmsg link main node timer trace udp
+flnet-y := $(core:%=net/flnet/core/%.o) $(binding:%=net/flnet/%.o)
+
+ccflags-y := -I$(src)/uapi -I$(src)/include -I$(obj)/net/flnet
+
+# Compile probes for net/flnet/compat.h. They run at each build, because the
+# same tree may be built for another kernel next, but rewrite only a changed file.
+probes := LINUX_UNALIGNED_H VM_FLAGS_CLEAR HRTIMER_SETUP
+
+define filechk_probes
+	for probe in $(probes); do \
+		if $(CC) $(filter-out -Wp$(comma)%,$(c_flags)) -w -DPROBE_$$probe \
+			-fsyntax-only $< 2>/dev/null; then \
+			echo "#define HAVE_$$probe"; \
+		fi; \
+	done
+endef
+
+$(obj)/net/flnet/probed.h: $(src)/net/flnet/probes.c FORCE
+	$(call filechk,probes)
+
+$(addprefix $(obj)/,$(flnet-y)): $(obj)/net/flnet/probed.h
+clean-files := net/flnet/probed.h

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What a node writes to the kernel log. A line on a serial console takes longer
+ * than a lap, so this runs from a work item, never in the token's path.
+ */
+#include "node.h"
+
+/* Frames can make a node leave and join at any rate. */
+#define BURST_LINES	10
+#define BURST_SECONDS	30
+
+static const char *const reason_text[] = {
+	[FLNET_REASON_JOINING] = "listening for a ring",
+	[FLNET_REASON_NO_ANSWER] = "no other node answers",
+	[FLNET_REASON_LEFT_ALONE] = "every other node has left",
+	[FLNET_REASON_SKIPPED] = "the token passed us by for three laps",
+	[FLNET_REASON_RING_STALLED] = "the ring stalled while we were joining",
+	[FLNET_REASON_MONITORING] = "monitoring a ring",
+	[FLNET_REASON_NO_RING] = "no ring to monitor",
+	[FLNET_REASON_LINK_DOWN] = "the interface is down",
+	[FLNET_REASON_NO_CARRIER] = "no carrier",
+	[FLNET_REASON_NO_ADDRESS] = "waiting for an IPv4 address",
+	[FLNET_REASON_BAD_ADDRESS] = "the address gives no broadcast address or no node number",
+	[FLNET_REASON_SMALL_MTU] = "the MTU is too small",
+	[FLNET_REASON_NO_INTERFACE] = "the interface is gone",
+	[FLNET_REASON_PORT_IN_USE] = "a UDP port is in use",
+	[FLNET_REASON_DELETED] = "being deleted",
+};
+
+static void __printf(3, 4) tell(struct flnet_node *node, const struct flnet_self *self,
+				const char *format, ...)
+{
+	struct va_format text = { .fmt = format };
+	va_list args;
+
+	if (!__ratelimit(&node->kmsg_limit))
+		return;
+	va_start(args, format);
+	text.va = &args;
+	pr_info("flnet%u: %s: %pV\n", node->index, self->config.ifname, &text);
+	va_end(args);
+}
+
+static void tell_reason(struct flnet_node *node, const struct flnet_self *self)
+{
+	switch (self->reason) {
+	case FLNET_REASON_NONE:
+		tell(node, self, "in the ring as node %u", self->node);
+		break;
+	case FLNET_REASON_DUPLICATE:
+		tell(node, self, "staying silent: %pI4 (%pM) has node number %u too",
+		     &self->duplicate.ip, self->duplicate.mac, self->node);
+		break;
+	case FLNET_REASON_OTHER_VERSION:
+		tell(node, self, "staying silent: node %u does not speak version=%u",
+		     self->other_version_node, self->config.version);
+		break;
+	default:
+		tell(node, self, "%s", reason_text[self->reason]);
+	}
+}
+
+static void tell_news(struct work_struct *work)
+{
+	struct flnet_node *node = container_of(work, struct flnet_node, kmsg_work);
+	struct flnet_self self;
+	u16 mode;
+
+	spin_lock_bh(&node->lock);
+	self = node->status->self;
+	mode = node->adopted_mode;
+	node->adopted_mode = 0;
+	spin_unlock_bh(&node->lock);
+
+	if (mode)
+		tell(node, &self, "the ring's MODE is 0x%04x, and we send that too", mode);
+	if (self.overlap_node && self.overlap_node != node->told_overlap_node)
+		tell(node, &self, "our region overlaps that of node %u: joining with none",
+		     self.overlap_node);
+	if (self.reason != node->told_reason)
+		tell_reason(node, &self);
+	node->told_overlap_node = self.overlap_node;
+	node->told_reason = self.reason;
+}
+
+void flnet_kmsg_schedule(struct flnet_node *node)
+{
+	lockdep_assert_held(&node->lock);
+	if (!node->deleted)
+		schedule_work(&node->kmsg_work);
+}
+
+void flnet_host_mode_adopted(struct flnet_core *core, u16 mode)
+{
+	struct flnet_node *node = flnet_node_of(core);
+
+	node->adopted_mode = mode;
+	flnet_kmsg_schedule(node);
+}
+
+void flnet_kmsg_init(struct flnet_node *node)
+{
+	INIT_WORK(&node->kmsg_work, tell_news);
+	ratelimit_state_init(&node->kmsg_limit, BURST_SECONDS * HZ, BURST_LINES);
+	/* Without this, the limiter adds lines of its own. */
+	ratelimit_set_flags(&node->kmsg_limit, RATELIMIT_MSG_ON_RELEASE);
+	node->told_reason = FLNET_REASON_DELETED;
+}

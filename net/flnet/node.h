@@ -1,0 +1,171 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What binds the core to Linux. */
+#ifndef _FLNET_NODE_H
+#define _FLNET_NODE_H
+
+#include <linux/hrtimer.h>
+#include <linux/kref.h>
+#include <linux/mutex.h>
+#include <linux/netdevice.h>
+#include <linux/poll.h>
+#include <linux/ratelimit.h>
+#include <linux/smp.h>
+#include <linux/spinlock.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
+
+#include "core/core.h"
+#include "core/settings.h"
+
+/* The interface's address, and who else on this box has one in its subnet. */
+struct flnet_subnet {
+	__be32 address;
+	__be32 mask;
+	DECLARE_BITMAP(local_octets, 256);
+};
+
+/*
+ * One node: one interface in one namespace, and one /dev/flnetN.
+ *
+ * Lock order: RTNL or flnet_file.lock, then @lock, then the device's queue
+ * locks. Frames are sent under @lock, which keeps them in order. That cannot
+ * recurse, because a device only queues frames for a later softirq.
+ *
+ * A node lives in two stages. flnet_node_destroy() ends the first, under RTNL,
+ * on FLNET_IOC_DEL, on namespace exit or on module exit. After it no frame,
+ * timer or work item refers to the node, and @net may be gone. The memory goes
+ * with the last reference: the table of nodes holds one until then, and so
+ * does each open file, which a mapping keeps open. Losing the interface ends
+ * neither stage. The node waits for one of the same name.
+ */
+struct flnet_node {
+	/* Constant. */
+	struct kref refs;
+	u32 index;
+	int cpu;			/* of the timer, or -1 */
+	struct net *net;		/* no reference: its exit destroys us */
+	struct flnet_memory *memory;
+	struct flnet_status *status;
+	struct flnet_output *output;
+	struct hrtimer timer;
+	call_single_data_t timer_csd;
+	wait_queue_head_t event_wait;	/* woken by queued events */
+	wait_queue_head_t lap_wait;	/* by those, and by laps */
+	struct work_struct kmsg_work;
+
+	/* Under RTNL. The receive hooks read @subnet without, as a filter. */
+	struct socket *sockets[FLNET_PORTS];
+	struct packet_type tap;
+	struct flnet_subnet subnet;
+	struct flnet_link link;		/* what the core runs on; .node 0: stopped */
+
+	/* Owned by @kmsg_work. */
+	struct ratelimit_state kmsg_limit;
+	u8 told_reason;
+	u8 told_overlap_node;
+
+	/* Changed under RTNL and @lock, so either will do for reading. */
+	struct net_device *dev;		/* referenced, or NULL */
+	__be32 broadcast;
+	bool deleted;
+
+	spinlock_t lock;		/* covers all that follows, and *status */
+	u64 armed_ns;			/* when the timer will fire */
+	atomic64_t pinned_ns;		/* the same, for the timer's CPU to read */
+	bool wake_events;		/* to be done once @lock is dropped */
+	bool wake_laps;
+	u16 adopted_mode;		/* not yet in the kernel log */
+	u16 ip_id;
+	u32 writers;			/* files open for writing */
+	u32 last_writer;
+	struct flnet_file *upper_owner;
+	u64 event_count;
+	struct flnet_event events[FLNET_EVENT_QUEUE];
+	u8 linear[FLNET_FRAME_MAX_BYTES];	/* for a frame that came in pieces */
+	struct flnet_core core;
+};
+
+/* One open of /dev/flnetN. */
+struct flnet_file {
+	struct flnet_node *node;
+	u32 writer;			/* 0 if opened read-only */
+	struct mutex lock;		/* one reader at a time; not held while waiting */
+
+	/* Under the node's lock. */
+	u32 event_mask;
+	u64 next_event;
+	u64 last_lap;
+};
+
+static inline struct flnet_node *flnet_node_of(struct flnet_core *core)
+{
+	return container_of(core, struct flnet_node, core);
+}
+
+/* node.c */
+extern struct xarray flnet_nodes;
+int flnet_node_create(struct net *net, const struct flnet_config *config, char *error);
+void flnet_node_destroy(struct flnet_node *node);
+struct flnet_node *flnet_node_get(u32 index);
+void flnet_node_put(struct flnet_node *node);
+
+/* link.c */
+int flnet_link_attach(struct flnet_node *node, char *error);
+void flnet_link_detach(struct flnet_node *node, enum flnet_reason reason);
+void flnet_link_refresh(struct flnet_node *node);
+int flnet_link_init(void);
+void flnet_link_exit(void);
+
+/* udp.c */
+int flnet_udp_open(struct flnet_node *node, struct net_device *dev, char *error);
+void flnet_udp_close(struct flnet_node *node);
+
+/* timer.c */
+void flnet_timer_init(struct flnet_node *node);
+void flnet_timer_arm(struct flnet_node *node);
+void flnet_timer_cancel(struct flnet_node *node);
+
+/* events.c */
+void flnet_events_open(struct flnet_file *file);
+int flnet_events_subscribe(struct flnet_file *file, const struct flnet_subscribe *request);
+int flnet_events_wait_lap(struct flnet_node *node, struct flnet_lap_wait *request);
+ssize_t flnet_events_read(struct file *filp, char __user *buffer, size_t size, loff_t *pos);
+__poll_t flnet_events_poll(struct file *filp, poll_table *table);
+
+/* kmsg.c */
+void flnet_kmsg_init(struct flnet_node *node);
+void flnet_kmsg_schedule(struct flnet_node *node);
+
+/* chardev.c */
+int flnet_chardev_add(struct flnet_node *node);
+void flnet_chardev_remove(struct flnet_node *node);
+int flnet_chardev_init(void);
+void flnet_chardev_exit(void);
+
+/* control.c */
+int flnet_control_init(void);
+void flnet_control_exit(void);
+
+/* These two go around every call into the core. */
+static inline void flnet_node_lock(struct flnet_node *node)
+{
+	spin_lock_bh(&node->lock);
+}
+
+static inline void flnet_node_unlock(struct flnet_node *node)
+{
+	const bool events = node->wake_events, laps = node->wake_laps;
+
+	node->wake_events = false;
+	node->wake_laps = false;
+	flnet_timer_arm(node);
+	spin_unlock_bh(&node->lock);
+
+	/* Last: on PREEMPT_RT a woken program may preempt us, and must find the lock free. */
+	if (events)
+		wake_up_interruptible_all(&node->event_wait);
+	if ((events || laps) && wq_has_sleeper(&node->lap_wait))
+		wake_up_interruptible_all(&node->lap_wait);
+}
+
+#endif
