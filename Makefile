@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-2.0
+
+VERSION := 0.1.0
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+
+out := .build
+say = $(if $(V),,@printf '  %-7s %s\n' '$(1)' '$@';)
+
+all: tools module
+
+help:
+	@echo 'make [KDIR=headers]   flnet.ko, libflnet, flnetctl and the examples'
+	@echo 'make demo             a ring of three nodes, in QEMU'
+	@echo 'make test             the simulator, then the kselftests in QEMU'
+	@echo 'make run_tests        the kselftests on this box, as root'
+	@echo 'make lint             checkpatch, sparse, clang-tidy, shellcheck and more'
+	@echo 'make install          honours DESTDIR and PREFIX'
+	@echo 'make clean'
+
+module:
+	@test -f '$(KDIR)/Makefile' || { \
+		echo 'There are no kernel headers in $(KDIR).'; \
+		echo 'Install them (Debian: linux-headers-$$(uname -r)), or give KDIR=.'; \
+		exit 1; } >&2
+	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' modules
+
+install: install-tools install-module
+
+# Under the release that the module was built for, which need not be the running one.
+install-module: module
+	release=$$(tr '\0' '\n' <flnet.ko | sed -n 's/^.*vermagic=\([^ ]*\).*/\1/p' | head -n 1) && \
+	install -D -m 644 -t "$(DESTDIR)/lib/modules/$$release/updates" flnet.ko && \
+	{ test -n '$(DESTDIR)' || depmod "$$release"; }
+
+demo:
+	@tools/vm/demo.sh
+
+test:
+	@selftests/run.sh
+
+lint:
+	@.ci/lint
+
+clean:
+	rm -rf $(out) $(tool_targets) flnet.ko flnet.mod* flnet.o Module.symvers modules.order \
+		.*.cmd .module-common.o net/flnet/probed.h
+	find net -name '*.o' -delete -o -name '.*.cmd' -delete
+
+include tools/build.mk
+-include selftests/build.mk
+
+.PHONY: all help module tools install install-tools install-module demo test lint clean
+.DELETE_ON_ERROR:

@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef FLNETCTL_H
+#define FLNETCTL_H
+
+#include <flnet.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "core/settings.h"
+
+/* The exit codes. */
+enum result {
+	RESULT_OK,
+	RESULT_FAILED,
+	RESULT_USAGE,
+	RESULT_NO_MODULE,
+	RESULT_NO_PERMISSION,
+	RESULT_NO_NODE,
+	RESULT_NOT_IN_RING,
+	RESULT_TIMEOUT,
+};
+
+enum option {
+	OPTION_DEVICE,
+	OPTION_JSON,
+	OPTION_HELP,
+	OPTION_VERSION,
+	OPTION_TYPE,
+	OPTION_COUNT,
+	OPTION_TIMEOUT,
+	OPTION_WAIT,
+	OPTION_LAPS,
+	OPTION_HISTORY,
+	OPTION_CLEAR,
+	OPTIONS
+};
+
+/* One run of the program. */
+struct invocation {
+	const char *option[OPTIONS];	/* its value, "" for a flag, NULL if absent */
+	char **args;
+	int arg_count;
+	const char *device;
+	uint32_t count;			/* --count, or 0 */
+	int timeout_ms;			/* --timeout or --wait, or -1 */
+	int64_t start_ms;
+	struct flnet *node;
+};
+
+/* report.c. Each prints, and returns the exit code. */
+extern bool want_json;
+int fail(enum result result, const char *format, ...) __printf(2, 3);
+int fail_on(const char *subject, int error);
+int fail_not_in_ring(const char *device, const struct flnet_self *self);
+enum result result_of(int error);
+void note(const char *format, ...) __printf(1, 2);
+void note_not_in_ring(const char *device, const struct flnet_self *self);
+
+/* options.c */
+int parse_options(struct invocation *run, int argc, char **argv);
+int check_options(const struct invocation *run, const char *command, unsigned int allowed);
+void print_options(FILE *to, unsigned int which);
+bool parse_number(const char *text, uint32_t *number);
+int time_left_ms(const struct invocation *run);
+
+/* json.c. @key is NULL in an array, and for the outermost value. */
+void json_open(const char *key, char bracket);
+void json_close(char bracket);
+void json_text(const char *key, const char *text);
+void json_bytes(const char *key, const char *bytes, size_t max);
+void json_bool(const char *key, bool value);
+void json_uint(const char *key, uint64_t value);
+void json_literal(const char *key, const char *literal);
+
+/* format.c */
+struct text {
+	char s[64];
+};
+
+struct text format_name(const char *bytes, size_t max);
+struct text format_span(struct flnet_span span);
+struct text format_ip(const struct flnet_station *station);
+struct text format_mac(const struct flnet_station *station);
+struct text format_duration(uint64_t ns);
+struct text format_clock(uint64_t monotonic_ns);
+struct text format_upper(uint16_t uls, uint8_t lks);
+void json_region(const struct flnet_region *region);
+void json_upper(uint16_t uls, uint8_t lks);
+void json_station(const struct flnet_station *station);
+uint64_t monotonic_ns(void);
+bool has_ring(const struct flnet_self *self);
+
+/* values.c */
+struct value_type {
+	const char *name;
+	unsigned int bits;
+	enum { VALUE_UNSIGNED, VALUE_SIGNED, VALUE_HEX, VALUE_FLOAT } kind;
+};
+
+/* A run of values in common memory. */
+struct place {
+	const struct value_type *type;
+	int area;
+	uint32_t address;
+	uint32_t bit;
+	uint32_t count;
+};
+
+int parse_place(const struct invocation *run, uint32_t count, struct place *place);
+uint32_t place_words(const struct place *place);
+uint32_t place_bit(const struct place *place, uint32_t i);
+int parse_value(const struct value_type *type, const char *text, uint32_t *raw);
+struct text format_value(const struct value_type *type, uint32_t raw, bool json);
+
+/* The commands. */
+int command_add(struct invocation *run);
+int command_del(struct invocation *run);
+int command_list(struct invocation *run);
+int command_rejoin(struct invocation *run);
+int command_status(struct invocation *run);
+int command_nodes(struct invocation *run);
+int command_counters(struct invocation *run);
+int command_read(struct invocation *run);
+int command_write(struct invocation *run);
+int command_watch(struct invocation *run);
+int command_events(struct invocation *run);
+
+#endif

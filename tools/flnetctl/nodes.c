@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+/* nodes: the node table (JEM 1479 7.3.3), with the own node in its place. */
+#include "flnetctl.h"
+
+#define ROW	"%4s  %-10s %-15s %-8s %-9s %3s %3s  %-8s %-8s %s\n"
+
+static void describe_self(struct flnet_peer *row, const struct flnet_self *self,
+			  const struct flnet_ring *ring)
+{
+	*row = (struct flnet_peer){
+		.flags = FLNET_PEER_FRESH,
+		.uls = self->uls,
+		.region = self->region,
+		.rct_ms = min_t(uint64_t, DIV_ROUND_UP(ring->rct_ns, NSEC_PER_MSEC), U16_MAX),
+		.lks = self->lks,
+		.node = self->node,
+		.tw_ms = self->config.tw_ms,
+		.mft_100us = self->config.mft_100us,
+		.mode = self->mode,
+		.station = self->station,
+	};
+	if (self->reason == FLNET_REASON_NONE)
+		row->flags |= FLNET_PEER_IN_RING;
+	if (self->reason == FLNET_REASON_NONE && self->lks & FLNET_LKS_DATA_VALID)
+		row->flags |= FLNET_PEER_VALID;
+	memcpy(row->name, self->config.name, FLNET_NAME_LEN);
+	memcpy(row->vendor, self->config.vendor, FLNET_NAME_LEN);
+	memcpy(row->model, self->config.model, FLNET_NAME_LEN);
+}
+
+static const char *membership(const struct flnet_peer *row, bool own)
+{
+	if (row->flags & FLNET_PEER_IN_RING)
+		return "in ring";
+	if (!own && row->lks & FLNET_LKS_COMM_INVALID)
+		return "version!";
+	return row->since_ns ? "left" : "outside";
+}
+
+static const char *data_state(const struct flnet_peer *row)
+{
+	if (row->flags & FLNET_PEER_OVERLAP || row->lks & FLNET_LKS_OVERLAP)
+		return "overlap!";
+	if (!row->region.area1.words && !row->region.area2.words)
+		return "none";
+	if (row->flags & FLNET_PEER_VALID)
+		return "valid";
+	return row->flags & FLNET_PEER_FRESH && row->flags & FLNET_PEER_IN_RING ? "invalid" : "stale";
+}
+
+static void print_row(const struct flnet_peer *row, bool own)
+{
+	char node[8], tw[4], mft[4];
+
+	sprintf(node, "%s%u", own ? "*" : "", row->node);
+	sprintf(tw, "%u", row->tw_ms);
+	sprintf(mft, "%u", row->mft_100us);
+	printf(ROW, node, format_name(row->name, FLNET_NAME_LEN).s, format_ip(&row->station).s,
+	       format_span(row->region.area1).s, format_span(row->region.area2).s, tw, mft,
+	       membership(row, own), data_state(row),
+	       own || row->flags & FLNET_PEER_IN_RING ? format_upper(row->uls, row->lks).s : "-");
+}
+
+static void json_row(const struct flnet_peer *row, bool own)
+{
+	json_open(NULL, '{');
+	json_uint("node", row->node);
+	json_bool("own", own);
+	json_bool("in_ring", row->flags & FLNET_PEER_IN_RING);
+	json_bool("valid", row->flags & FLNET_PEER_VALID);
+	json_bool("overlap", row->flags & FLNET_PEER_OVERLAP || row->lks & FLNET_LKS_OVERLAP);
+	json_bytes("name", row->name, FLNET_NAME_LEN);
+	json_bytes("vendor", row->vendor, FLNET_NAME_LEN);
+	json_bytes("model", row->model, FLNET_NAME_LEN);
+	json_station(&row->station);
+	json_region(&row->region);
+	json_upper(row->uls, row->lks);
+	json_uint("tw", row->tw_ms);
+	json_uint("mft", row->mft_100us);
+	json_uint("rct_ms", row->rct_ms);
+	json_uint("mode", row->mode);
+	if (row->data_ns)
+		json_uint("age_ns", monotonic_ns() - row->data_ns);
+	else
+		json_literal("age_ns", "null");
+	json_close('}');
+}
+
+int command_nodes(struct invocation *run)
+{
+	struct flnet_self self;
+	struct flnet_ring ring;
+	struct flnet_peer row;
+	unsigned int n;
+
+	flnet_get_self(run->node, &self);
+	flnet_get_ring(run->node, &ring);
+	if (want_json) {
+		json_open(NULL, '{');
+		json_text("device", run->device);
+		json_text("reason", flnet_reason_name(self.reason));
+		json_open("nodes", '[');
+	} else {
+		printf(ROW, "NODE", "NAME", "ADDRESS", "AREA1", "AREA2", "TW", "MFT", "STATE", "DATA",
+		       "PROGRAM");
+	}
+	for (n = FLNET_NODE_MIN; n <= FLNET_NODE_MAX; n++) {
+		const bool own = n == self.node && !(self.config.flags & FLNET_CONFIG_MONITOR);
+
+		if (own)
+			describe_self(&row, &self, &ring);
+		else if (flnet_get_peer(run->node, n, &row))
+			continue;
+		if (want_json)
+			json_row(&row, own);
+		else
+			print_row(&row, own);
+	}
+	if (want_json) {
+		json_close(']');
+		json_close('}');
+	}
+	if (!has_ring(&self))
+		note_not_in_ring(run->device, &self);
+	return RESULT_OK;
+}

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Options. They may stand anywhere, and "-5" is a value, so getopt() will not do. */
+#include <limits.h>
+#include <stdlib.h>
+
+#include "flnetctl.h"
+
+static const struct {
+	const char *brief, *name, *value, *help;
+} options[OPTIONS] = {
+	[OPTION_DEVICE] = { "-d", "--device", "flnetN", "the node to use (default flnet0)" },
+	[OPTION_JSON] = { "-j", "--json", NULL, "print JSON, one object a line" },
+	[OPTION_HELP] = { "-h", "--help", NULL, "print help; after a command, for that" },
+	[OPTION_VERSION] = { "-V", "--version", NULL, "print the version" },
+	[OPTION_TYPE] = { "-t", "--type", "TYPE", "bit, u16 (default), i16, hex, u32, i32 or f32" },
+	[OPTION_COUNT] = { "-c", "--count", "N", "stop after N lines" },
+	[OPTION_TIMEOUT] = { NULL, "--timeout", "SECONDS",
+			     "stop then; exit code 7 if short of --count" },
+	[OPTION_WAIT] = { NULL, "--wait", "SECONDS", "wait for a ring; exit code 6 if none comes" },
+	[OPTION_LAPS] = { NULL, "--laps", NULL, "print laps too" },
+	[OPTION_HISTORY] = { NULL, "--history", NULL, "start with the last 256 events" },
+	[OPTION_CLEAR] = { NULL, "--clear", NULL, "then zero them, and the minima and maxima" },
+};
+
+void print_options(FILE *to, unsigned int which)
+{
+	char left[40];
+	int i;
+
+	for (i = 0; i < OPTIONS; i++) {
+		if (!(which & 1U << i))
+			continue;
+		snprintf(left, sizeof(left), "%2s%c %s %s", options[i].brief ? options[i].brief : "",
+			 options[i].brief ? ',' : ' ', options[i].name,
+			 options[i].value ? options[i].value : "");
+		fprintf(to, "  %-22s %s\n", left, options[i].help);
+	}
+}
+
+bool parse_number(const char *text, uint32_t *number)
+{
+	text = flnet_parse_number(text, number);
+	return text && !*text;
+}
+
+static bool is_option(const char *word)
+{
+	return word[0] == '-' && word[1] && !strchr("0123456789.", word[1]);
+}
+
+static int find_option(const char *word)
+{
+	const size_t len = strcspn(word, "=");
+	int i;
+
+	for (i = 0; i < OPTIONS; i++)
+		if ((strlen(options[i].name) == len && !strncmp(word, options[i].name, len)) ||
+		    (options[i].brief && !strcmp(word, options[i].brief)))
+			return i;
+	return -1;
+}
+
+static int parse_seconds(struct invocation *run, enum option option)
+{
+	const char *text = run->option[option];
+	double seconds;
+	char *end;
+
+	if (!text)
+		return RESULT_OK;
+	seconds = strtod(text, &end);
+	if (end == text || *end || !(seconds >= 0 && seconds <= INT_MAX / 1000.0))
+		return fail(RESULT_USAGE, "%s \"%s\" must be 0 to %d seconds", options[option].name,
+			    text, INT_MAX / 1000);
+	run->timeout_ms = (int)(seconds * 1000);
+	return RESULT_OK;
+}
+
+static int parse_values(struct invocation *run)
+{
+	const char *count = run->option[OPTION_COUNT];
+
+	run->device = run->option[OPTION_DEVICE] ? run->option[OPTION_DEVICE] : "flnet0";
+	run->start_ms = (int64_t)(monotonic_ns() / NSEC_PER_MSEC);
+	run->timeout_ms = -1;
+	if (count && (!parse_number(count, &run->count) || !run->count))
+		return fail(RESULT_USAGE, "--count \"%s\" must be a number from 1 up", count);
+	if (parse_seconds(run, OPTION_TIMEOUT) || parse_seconds(run, OPTION_WAIT))
+		return RESULT_USAGE;
+	return RESULT_OK;
+}
+
+/* Leaves the other words, the command first, in run->args. */
+int parse_options(struct invocation *run, int argc, char **argv)
+{
+	const char *word, *equals, *problem = NULL, *culprit = NULL;
+	int i, option;
+
+	run->args = argv + 1;
+	/* To the end even after a mistake, which --json may ask to have as JSON. */
+	for (i = 1; i < argc; i++) {
+		word = argv[i];
+		if (!is_option(word)) {
+			run->args[run->arg_count++] = argv[i];
+			continue;
+		}
+		option = find_option(word);
+		equals = strchr(word, '=');
+		if (option < 0 || (equals && !options[option].value)) {
+			problem = "is no option: see flnetctl --help";
+			culprit = word;
+		} else if (!options[option].value) {
+			run->option[option] = "";
+		} else if (equals || i + 1 < argc) {
+			run->option[option] = equals ? equals + 1 : argv[++i];
+		} else {
+			problem = "needs a value";
+			culprit = word;
+		}
+	}
+	want_json = run->option[OPTION_JSON];
+	return problem ? fail(RESULT_USAGE, "%s %s", culprit, problem) : parse_values(run);
+}
+
+int check_options(const struct invocation *run, const char *command, unsigned int allowed)
+{
+	int i;
+
+	for (i = 0; i < OPTIONS; i++)
+		if (run->option[i] && !(allowed & 1U << i))
+			return fail(RESULT_USAGE, "%s does not go with %s", options[i].name, command);
+	return RESULT_OK;
+}
+
+/* What remains of --timeout, or -1 without one. */
+int time_left_ms(const struct invocation *run)
+{
+	const int64_t passed_ms = (int64_t)(monotonic_ns() / NSEC_PER_MSEC) - run->start_ms;
+
+	if (run->timeout_ms < 0)
+		return -1;
+	return passed_ms < run->timeout_ms ? (int)(run->timeout_ms - passed_ms) : 0;
+}

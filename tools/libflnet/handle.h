@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef FLNET_HANDLE_H
+#define FLNET_HANDLE_H
+
+#include <errno.h>
+#include <sys/ioctl.h>
+#include <time.h>
+
+#include "flnet.h"
+
+#define NS_PER_MS	1000000LL
+#define NS_PER_S	1000000000LL
+
+/* Constant once open, which is what lets threads share it. */
+struct flnet {
+	int fd;
+	uint32_t writer;		/* 0 if read-only */
+	struct flnet_memory *memory;
+	struct flnet_output *output;
+	const struct flnet_status *status;
+};
+
+static inline int call(int fd, unsigned long command, void *argument)
+{
+	return ioctl(fd, command, argument) ? -errno : 0;
+}
+
+static inline int64_t now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * NS_PER_S + now.tv_nsec;
+}
+
+/* What remains of @timeout_ms since @start_ns, rounded up; negative stays so. */
+static inline int remaining_ms(int64_t start_ns, int timeout_ms)
+{
+	const int64_t passed_ms = (now_ns() - start_ns) / NS_PER_MS;
+
+	if (timeout_ms < 0)
+		return -1;
+	return passed_ms < timeout_ms ? (int)(timeout_ms - passed_ms) : 0;
+}
+
+#endif

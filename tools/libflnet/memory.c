@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: MIT
+/* The data path: words, bits, brackets and snapshots. */
+#include <endian.h>
+#include <string.h>
+
+#include "handle.h"
+
+#define WORD_BITS		16
+/* The bracket is in memory that cannot hold a futex, so waiting for it is polling. */
+#define BRACKET_POLL_NS		50000
+#define OWN_SNAPSHOT_TRIES	1000
+
+static int locate(const struct flnet *handle, int area, size_t address, size_t count,
+		  __le16 **first)
+{
+	const size_t size = area == 1 ? FLNET_AREA1_WORDS : FLNET_AREA2_WORDS;
+
+	if ((area != 1 && area != 2) || address >= size || count > size - address)
+		return -ERANGE;
+	*first = area == 1 ? &handle->memory->area1[address] : &handle->memory->area2[address];
+	return 0;
+}
+
+static struct flnet_region own_region(const struct flnet_self *self)
+{
+	struct flnet_region region;
+	uint32_t seq;
+
+	do {
+		seq = flnet_seq_begin(&self->seq);
+		region = self->region;
+	} while (flnet_seq_retry(&self->seq, seq));
+	return region;
+}
+
+static int locate_own(const struct flnet *handle, int area, size_t address, size_t count,
+		      __le16 **first)
+{
+	const struct flnet_region region = own_region(&handle->status->self);
+	const struct flnet_span span = area == 1 ? region.area1 : region.area2;
+	const int error = locate(handle, area, address, count, first);
+
+	if (error)
+		return error;
+	if (!handle->writer)
+		return -EBADF;
+	if (address < span.address || address + count > (size_t)span.address + span.words)
+		return -EPERM;
+	return 0;
+}
+
+/* Where bit @bit, counted from @address, is. It cannot wrap into range. */
+static size_t word_of(unsigned int address, unsigned int bit)
+{
+	return address < FLNET_AREA2_WORDS ? address + bit / WORD_BITS : address;
+}
+
+int flnet_read(const struct flnet *handle, int area, unsigned int address, uint16_t *words,
+	       size_t count)
+{
+	__le16 *first;
+	const int error = locate(handle, area, address, count, &first);
+	size_t i;
+
+	for (i = 0; !error && i < count; i++)
+		words[i] = le16toh(__atomic_load_n(&first[i], __ATOMIC_RELAXED));
+	return error;
+}
+
+int flnet_read_bit(const struct flnet *handle, int area, unsigned int address, unsigned int bit)
+{
+	uint16_t word;
+	const int error = flnet_read(handle, area, word_of(address, bit), &word, 1);
+
+	return error ? error : word >> bit % WORD_BITS & 1;
+}
+
+int flnet_write(struct flnet *handle, int area, unsigned int address, const uint16_t *words,
+		size_t count)
+{
+	__le16 *first;
+	const int error = locate_own(handle, area, address, count, &first);
+	size_t i;
+
+	for (i = 0; !error && i < count; i++)
+		__atomic_store_n(&first[i], htole16(words[i]), __ATOMIC_RELAXED);
+	return error;
+}
+
+int flnet_write_bit(struct flnet *handle, int area, unsigned int address, unsigned int bit,
+		    int value)
+{
+	const __le16 mask = htole16(1U << bit % WORD_BITS);
+	__le16 *word;
+	const int error = locate_own(handle, area, word_of(address, bit), 1, &word);
+
+	if (error)
+		return error;
+	if (value)
+		__atomic_fetch_or(word, mask, __ATOMIC_RELAXED);
+	else
+		__atomic_fetch_and(word, ~mask, __ATOMIC_RELAXED);
+	return 0;
+}
+
+static int try_begin(struct flnet *handle)
+{
+	return flnet_output_begin(handle->output, handle->memory, handle->status, handle->writer);
+}
+
+int flnet_begin(struct flnet *handle, int timeout_ms)
+{
+	static const struct timespec pause = { .tv_nsec = BRACKET_POLL_NS };
+	int64_t start_ns;
+
+	if (!handle->writer)
+		return -EBADF;
+	if (try_begin(handle))
+		return 0;
+	if (!timeout_ms)
+		return -EBUSY;
+
+	/* Sleeping, not spinning: the holder may rank below us on this CPU. */
+	for (start_ns = now_ns(); remaining_ms(start_ns, timeout_ms);) {
+		if (nanosleep(&pause, NULL))
+			return -errno;
+		if (try_begin(handle))
+			return 0;
+	}
+	return -EBUSY;
+}
+
+int flnet_commit(struct flnet *handle)
+{
+	if (!handle->writer)
+		return -EBADF;
+	if (__atomic_load_n(&handle->output->writer, __ATOMIC_RELAXED) != handle->writer)
+		return -EINVAL;
+	flnet_output_commit(handle->output, handle->memory, handle->status);
+	return 0;
+}
+
+int flnet_heartbeat(struct flnet *handle)
+{
+	if (!handle->writer)
+		return -EBADF;
+	flnet_output_heartbeat(handle->output);
+	return 0;
+}
+
+/* @region may be half changed: that is found out later, and must do no harm now. */
+static int gather(uint16_t *words, size_t max_words, const struct flnet_memory *from,
+		  struct flnet_region region)
+{
+	const size_t count = (size_t)region.area1.words + region.area2.words;
+	size_t i;
+
+	if (count > max_words || region.area1.address + region.area1.words > FLNET_AREA1_WORDS ||
+	    region.area2.address + region.area2.words > FLNET_AREA2_WORDS)
+		return -ENOBUFS;
+	if (!count)
+		return 0;
+	memcpy(words, from->area1 + region.area1.address, sizeof(*words) * region.area1.words);
+	memcpy(words + region.area1.words, from->area2 + region.area2.address,
+	       sizeof(*words) * region.area2.words);
+	for (i = 0; BYTE_ORDER != LITTLE_ENDIAN && i < count; i++)
+		words[i] = le16toh(words[i]);
+	return (int)count;
+}
+
+/* The last complete image: the copy made at begin in a bracket, else the memory. */
+static const struct flnet_memory *own_image(const struct flnet *handle, uint32_t *seq)
+{
+	const struct flnet_output *out = handle->output;
+	uint32_t pair, slot;
+
+	*seq = __atomic_load_n(&out->seq, __ATOMIC_ACQUIRE);
+	pair = __atomic_load_n(&out->latest, __ATOMIC_ACQUIRE) & 1;
+	slot = 2 * pair + (__atomic_load_n(&out->slot[pair], __ATOMIC_ACQUIRE) & 1);
+	if (*seq & 1 && __atomic_load_n(&out->tag[slot], __ATOMIC_RELAXED) == *seq)
+		return &out->image[slot];
+	return handle->memory;
+}
+
+static int snapshot_own(const struct flnet *handle, struct flnet_snapshot *snapshot,
+			uint16_t *words, size_t max_words)
+{
+	const struct flnet_memory *image;
+	uint32_t seq, seq_after;
+	struct flnet_self self;
+	int tries, count;
+
+	flnet_get_self(handle, &self);
+	*snapshot = (struct flnet_snapshot){
+		.region = self.region,
+		.flags = FLNET_PEER_KNOWN | FLNET_PEER_FRESH,
+		.uls = self.uls,
+		.lks = self.lks,
+	};
+	if (self.lks & FLNET_LKS_PARTICIPATING)
+		snapshot->flags |= FLNET_PEER_IN_RING;
+	if (self.lks & FLNET_LKS_DATA_VALID)
+		snapshot->flags |= FLNET_PEER_VALID;
+
+	/* Only a writer that is running can make this fail, never one that we preempt. */
+	for (tries = 0; tries < OWN_SNAPSHOT_TRIES; tries++) {
+		image = own_image(handle, &seq);
+		count = gather(words, max_words, image, self.region);
+		__atomic_thread_fence(__ATOMIC_ACQUIRE);
+		if (own_image(handle, &seq_after) == image && seq_after == seq)
+			return count;
+	}
+	return -EAGAIN;
+}
+
+int flnet_snapshot(const struct flnet *handle, unsigned int node, struct flnet_snapshot *snapshot,
+		   uint16_t *words, size_t max_words)
+{
+	const struct flnet_self *self = &handle->status->self;
+	const struct flnet_peer *peer;
+	uint32_t seq;
+	int count;
+
+	if (node < FLNET_NODE_MIN || node > FLNET_NODE_MAX)
+		return -EINVAL;
+	if (node == self->node && !(self->config.flags & FLNET_CONFIG_MONITOR))
+		return snapshot_own(handle, snapshot, words, max_words);
+
+	peer = &handle->status->peer[node];
+	do {
+		seq = flnet_seq_begin(&peer->seq);
+		*snapshot = (struct flnet_snapshot){
+			.region = peer->region,
+			.data_ns = peer->data_ns,
+			.updates = peer->updates,
+			.flags = peer->flags,
+			.uls = peer->uls,
+			.lks = peer->lks,
+		};
+		/* From here on the compiler must use the copy, not look again. */
+		__atomic_signal_fence(__ATOMIC_SEQ_CST);
+		count = gather(words, max_words, handle->memory, snapshot->region);
+	} while (flnet_seq_retry(&peer->seq, seq));
+	return snapshot->flags & FLNET_PEER_KNOWN ? count : -ENODATA;
+}
+
+uint64_t flnet_age_ns(const struct flnet_snapshot *snapshot)
+{
+	if (!snapshot->data_ns)
+		return snapshot->flags & FLNET_PEER_FRESH ? 0 : UINT64_MAX;
+	return now_ns() - snapshot->data_ns;
+}

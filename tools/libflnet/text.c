@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: MIT
+/* Names and explanations. The names are JSON values of flnetctl, and never change. */
+#include <stdio.h>
+#include <string.h>
+
+#include "handle.h"
+
+#define COUNT(array)	(sizeof(array) / sizeof((array)[0]))
+
+static const char *const state_names[] = {
+	[FLNET_STATE_INIT_WAIT] = "init-wait",
+	[FLNET_STATE_TOKEN_DETECT] = "token-detect",
+	[FLNET_STATE_TRIGGER_WAIT] = "trigger-wait",
+	[FLNET_STATE_REQUEST_ACCEPT] = "request-accept",
+	[FLNET_STATE_THREE_LAPS] = "three-laps",
+	[FLNET_STATE_REQUEST_WAIT] = "request-wait",
+	[FLNET_STATE_TOKEN_WAIT] = "token-wait",
+	[FLNET_STATE_TOKEN_HOLD] = "token-hold",
+	[FLNET_STATE_MONITOR] = "monitor",
+};
+
+static const char *const event_names[] = {
+	[FLNET_EVENT_LOST] = "lost",
+	[FLNET_EVENT_LAP] = "lap",
+	[FLNET_EVENT_PEER_JOINED] = "joined",
+	[FLNET_EVENT_PEER_LEFT] = "left",
+	[FLNET_EVENT_PEER_CHANGED] = "changed",
+	[FLNET_EVENT_STATUS] = "status",
+};
+
+/* The text goes after "not in a ring, because". */
+static const struct {
+	const char *name, *text;
+} reasons[] = {
+	[FLNET_REASON_NONE] = { "in-ring", "it is in a ring" },
+	[FLNET_REASON_JOINING] = { "joining", "it is still joining, which takes up to 5 s" },
+	[FLNET_REASON_NO_ANSWER] = { "no-answer",
+		"no other node answers: check the cable, the netmask and the firewall" },
+	[FLNET_REASON_LEFT_ALONE] = { "left-alone", "every other node has left" },
+	[FLNET_REASON_SKIPPED] = { "skipped",
+		"the token passed it by for three laps: the others may not hear it" },
+	[FLNET_REASON_RING_STALLED] = { "ring-stalled",
+		"the ring did not go round three times in 3 s while it was joining" },
+	[FLNET_REASON_DUPLICATE] = { "duplicate", NULL },
+	[FLNET_REASON_OTHER_VERSION] = { "other-version", NULL },
+	[FLNET_REASON_MONITORING] = { "monitoring", "it only monitors one (monitor=1)" },
+	[FLNET_REASON_NO_RING] = { "no-ring", "it is a monitor, and hears no token" },
+	[FLNET_REASON_LINK_DOWN] = { "link-down", "its interface is down: see ip link set up" },
+	[FLNET_REASON_NO_CARRIER] = { "no-carrier",
+		"its interface has no carrier: check the cable and the switch" },
+	[FLNET_REASON_NO_ADDRESS] = { "no-address",
+		"its interface has no IPv4 address: FL-net uses 192.168.250.NODE/24" },
+	[FLNET_REASON_BAD_ADDRESS] = { "bad-address",
+		"its address has no subnet to broadcast to, or ends in 0 or 255 without node=" },
+	[FLNET_REASON_SMALL_MTU] = { "small-mtu", "its interface's MTU is below 1248" },
+	[FLNET_REASON_NO_INTERFACE] = { "no-interface",
+		"its interface is gone; it will take the next one of that name" },
+	[FLNET_REASON_PORT_IN_USE] = { "port-in-use",
+		"a program has one of the UDP ports 55000 to 55003: see ss -ulpn" },
+	[FLNET_REASON_DELETED] = { "deleted", "it has been deleted" },
+};
+
+static const char *pick(const char *const *names, size_t count, unsigned int i)
+{
+	return i < count && names[i] ? names[i] : "unknown";
+}
+
+const char *flnet_state_name(enum flnet_state state)
+{
+	return pick(state_names, COUNT(state_names), state);
+}
+
+const char *flnet_event_name(enum flnet_event_type type)
+{
+	return pick(event_names, COUNT(event_names), type);
+}
+
+const char *flnet_reason_name(enum flnet_reason reason)
+{
+	return (unsigned int)reason < COUNT(reasons) ? reasons[reason].name : "unknown";
+}
+
+int flnet_explain(const struct flnet_self *self, char *text, size_t size)
+{
+	const uint8_t *ip = (const uint8_t *)&self->duplicate.ip, *mac = self->duplicate.mac;
+
+	if (self->reason == FLNET_REASON_DUPLICATE)
+		return snprintf(text, size,
+				"%u.%u.%u.%u (%02x:%02x:%02x:%02x:%02x:%02x) has node number %u too: change one of the two, then run flnetctl rejoin",
+				ip[0], ip[1], ip[2], ip[3], mac[0], mac[1], mac[2], mac[3], mac[4],
+				mac[5], self->node);
+	if (self->reason == FLNET_REASON_OTHER_VERSION)
+		return snprintf(text, size, "node %u speaks %s: use version=%d to join it",
+				self->other_version_node,
+				self->config.version == 1 ? "Ver.2 or later" : "Ver.1",
+				self->config.version == 1 ? 2 : 1);
+	return snprintf(text, size, "%s", self->reason < COUNT(reasons) ?
+			reasons[self->reason].text : "of something newer than this library");
+}
+
+const char *flnet_strerror(int error)
+{
+	switch (-error) {
+	case ENOPKG:
+		return "module not loaded: run insmod flnet.ko, or modprobe flnet";
+	case ENOENT:
+		return "no such node: flnetctl list shows those there are";
+	case ENODEV:
+		return "the node has been deleted";
+	case EACCES:
+		return "no permission: run as root, or get access to /dev/flnet*";
+	case ENOTTY:
+		return "not an FL-net node";
+	case ENOLINK:
+		return "not in a ring";
+	case EBADF:
+		return "the node is open for reading only";
+	case EPERM:
+		return "not in this node's own region";
+	case ERANGE:
+		return "not in common memory: area 1 has 512 words, area 2 has 8192";
+	case ENODATA:
+		return "that node has never been heard";
+	case ENOBUFS:
+		return "the buffer is too small";
+	case EBUSY:
+		return "in use by another program or thread";
+	default:
+		return strerror(-error);
+	}
+}

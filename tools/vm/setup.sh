@@ -1,0 +1,142 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+#
+# Fetches what the demo, the tests and the linters need, and prints where it is.
+#
+#   setup.sh packages NAME...   installs the Debian packages that are missing
+#   setup.sh kernel [FLAVOUR]   unpacks a Debian kernel and its headers
+#   setup.sh source             unpacks kselftest and checkpatch from the kernel source
+#
+# Kernels are unpacked into a cache, never installed: nothing goes to /boot.
+set -eu
+
+cache=${FLNET_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/flnet}
+source_package=linux-source-6.12
+lists_updated=
+
+say() {
+	echo "setup: $*" >&2
+}
+
+die() {
+	say "$@"
+	exit 1
+}
+
+is_debian() {
+	grep -qs '^ID=debian' "${FLNET_OS_RELEASE:-/etc/os-release}"
+}
+
+as_root() {
+	if [ "$(id -u)" = 0 ]; then
+		"$@"
+	elif command -v sudo >/dev/null; then
+		sudo "$@"
+	else
+		die "this needs root, and there is no sudo. As root, run: $*"
+	fi
+}
+
+update_lists() {
+	[ -n "$lists_updated" ] || as_root apt-get -qq update >&2
+	lists_updated=yes
+}
+
+packages() {
+	if ! is_debian; then
+		[ -z "${FLNET_NO_INSTALL:-}" ] || return 0
+		die "this is not Debian. Install your distribution's counterparts of these
+Debian packages, and run again with FLNET_NO_INSTALL=1:
+  $*
+Documentation/testing.rst says how to supply the guest's kernel."
+	fi
+	missing=
+	for package; do
+		dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null |
+			grep -qx installed || missing="$missing $package"
+	done
+	[ -n "$missing" ] || return 0
+	[ -z "${FLNET_NO_INSTALL:-}" ] || die "these packages are missing:$missing"
+	say "installing$missing"
+	update_lists
+	# shellcheck disable=SC2086 # a list of words
+	as_root env DEBIAN_FRONTEND=noninteractive \
+		apt-get -qq install --no-install-recommends $missing >&2
+}
+
+# depends PACKAGE PATTERN: the dependencies of PACKAGE that match.
+depends() {
+	apt-cache depends "$1" | awk -v pattern="$2" \
+		'$1 == "Depends:" && $2 ~ pattern { print $2; found = 1 } END { exit !found }' ||
+		die "apt knows no $1. Debian 12 has it, with its security suite enabled."
+}
+
+# unpack PACKAGE...: into $work.
+unpack() {
+	say "fetching $*"
+	(cd "$work" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@" >&2)
+	for deb in "$work"/*.deb; do
+		dpkg-deb -x "$deb" "$work"
+		rm "$deb"
+	done
+}
+
+# cached DIRECTORY FUNCTION: has FUNCTION fill $work, unless that was done before.
+cached() {
+	if [ ! -d "$1" ]; then
+		is_debian || die "$1 is missing, and only Debian can fetch it.
+Documentation/testing.rst says how to supply it by hand."
+		mkdir -p "$cache"
+		work=$(mktemp -d "$cache/unpack.XXXXXX")
+		trap 'rm -rf "$work"' EXIT
+		update_lists
+		"$2" "$1"
+		chmod 755 "$work"
+		mv -T "$work" "$1" 2>/dev/null || [ -d "$1" ]
+	fi
+	echo "$1"
+}
+
+# The result: vmlinuz, build/ (the headers) and modules/.
+fetch_kernel() {
+	image=$(depends "linux-image-$flavour" '^linux-image-')
+	release=${image#linux-image-}
+	headers=$(depends "linux-headers-$release" '^linux-(headers|kbuild)-')
+	# shellcheck disable=SC2086 # a list of words
+	unpack "$image" "linux-headers-$release" $headers
+
+	sed -i "s|/usr/src/|$1/usr/src/|" "$work/usr/src/linux-headers-$release/Makefile"
+	ln -s "boot/vmlinuz-$release" "$work/vmlinuz"
+	ln -s "usr/src/linux-headers-$release" "$work/build"
+	for modules in lib/modules usr/lib/modules; do
+		[ ! -d "$work/$modules/$release/kernel" ] ||
+			ln -s "$modules/$release/kernel" "$work/modules"
+	done
+}
+
+fetch_source() {
+	unpack "$source_package"
+	tar -C "$work" --strip-components=1 -xf "$work/usr/src/$source_package.tar.xz" \
+		--wildcards --no-wildcards-match-slash \
+		'*/tools/testing/selftests/kselftest*' '*/tools/testing/selftests/run_kselftest.sh' \
+		'*/scripts/checkpatch.pl' '*/scripts/spelling.txt' \
+		'*/scripts/const_structs.checkpatch'
+	rm -r "${work:?}/usr"
+}
+
+case ${1:-} in
+packages)
+	shift
+	packages "$@"
+	;;
+kernel)
+	flavour=${2:-rt-amd64}
+	cached "$cache/kernel-$flavour" fetch_kernel
+	;;
+source)
+	cached "$cache/$source_package" fetch_source
+	;;
+*)
+	die "usage: setup.sh packages NAME... | kernel [FLAVOUR] | source"
+	;;
+esac
