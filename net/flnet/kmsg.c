@@ -77,10 +77,10 @@ static void tell_news(struct work_struct *work)
 	if (self.overlap_node && self.overlap_node != node->told_overlap_node)
 		tell(node, &self, "our region overlaps that of node %u: joining with none",
 		     self.overlap_node);
-	if (self.reason != node->told_reason)
+	if (self.reason_ns != node->told_reason_ns)
 		tell_reason(node, &self);
 	node->told_overlap_node = self.overlap_node;
-	node->told_reason = self.reason;
+	node->told_reason_ns = self.reason_ns;
 }
 
 void flnet_kmsg_schedule(struct flnet_node *node)
@@ -104,5 +104,4 @@ void flnet_kmsg_init(struct flnet_node *node)
 	ratelimit_state_init(&node->kmsg_limit, BURST_SECONDS * HZ, BURST_LINES);
 	/* Without this, the limiter adds lines of its own. */
 	ratelimit_set_flags(&node->kmsg_limit, RATELIMIT_MSG_ON_RELEASE);
-	node->told_reason = FLNET_REASON_DELETED;
 }

@@ -61,7 +61,7 @@ struct flnet_node {
 
 	/* Owned by @kmsg_work. */
 	struct ratelimit_state kmsg_limit;
-	u8 told_reason;
+	u64 told_reason_ns;
 	u8 told_overlap_node;
 
 	/* Changed under RTNL and @lock, so either will do for reading. */

@@ -139,6 +139,7 @@ static bool transmit(struct flnet_node *node, u16 port, const struct flnet_heade
 	struct net_device *dev = node->dev;
 	const unsigned int headroom = LL_RESERVED_SPACE(dev) + sizeof(struct ip_udp);
 	struct sk_buff *skb;
+	int verdict;
 
 	skb = alloc_skb(headroom + sizeof(*header) + data_bytes + dev->needed_tailroom,
 			GFP_ATOMIC | __GFP_NOWARN);
@@ -156,7 +157,8 @@ static bool transmit(struct flnet_node *node, u16 port, const struct flnet_heade
 	skb->priority = TC_PRIO_CONTROL;
 	/* One queue for all ports, or a token could overtake what it should follow. */
 	__skb_set_sw_hash(skb, node->index + 1, true);
-	return !net_xmit_eval(dev_queue_xmit(skb));
+	verdict = dev_queue_xmit(skb);
+	return !net_xmit_eval(verdict);
 }
 
 bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_header *header,

@@ -28,7 +28,9 @@ typedef __u64 u64;
 #define NSEC_PER_SEC	1000000000L
 
 #define __packed		__attribute__((__packed__))
+#ifndef __printf
 #define __printf(string, first)	__attribute__((__format__(printf, string, first)))
+#endif
 #ifndef static_assert
 #define static_assert(truth)	_Static_assert(truth, #truth)
 #endif

@@ -159,11 +159,24 @@ void flnet_config_init(struct flnet_config *config)
 	*config = (struct flnet_config)FLNET_CONFIG_DEFAULTS;
 }
 
+/* A short string copied over a longer one leaves a tail, which the kernel would refuse. */
+static void pad(char *text, size_t size)
+{
+	const size_t len = strnlen(text, size);
+
+	memset(text + len, 0, size - len);
+}
+
 int flnet_add(const struct flnet_config *config, char *error, size_t error_size)
 {
 	struct flnet_add add = { .config = *config };
-	const int result = control(FLNET_IOC_ADD, &add);
+	int result;
 
+	pad(add.config.ifname, sizeof(add.config.ifname));
+	pad(add.config.name, FLNET_NAME_LEN);
+	pad(add.config.vendor, FLNET_NAME_LEN);
+	pad(add.config.model, FLNET_NAME_LEN);
+	result = control(FLNET_IOC_ADD, &add);
 	if (!result)
 		return (int)add.index;
 	if (error)
