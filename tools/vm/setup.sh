@@ -4,6 +4,7 @@
 # Fetches what the demo, the tests and the linters need, and prints where it is.
 #
 #   setup.sh packages NAME...   installs the Debian packages that are missing
+#   setup.sh host               the same, for those that building and run.sh need
 #   setup.sh kernel [FLAVOUR]   unpacks a Debian kernel and its headers
 #   setup.sh source             unpacks kselftest and checkpatch from the kernel source
 #
@@ -129,6 +130,12 @@ packages)
 	shift
 	packages "$@"
 	;;
+host)
+	# The two busybox packages replace each other, and either will do.
+	busybox=busybox
+	! command -v busybox >/dev/null || busybox=
+	packages $busybox cpio gcc iproute2 libc6-dev libelf1 make python3 qemu-system-x86 xz-utils
+	;;
 kernel)
 	flavour=${2:-rt-amd64}
 	cached "$cache/kernel-$flavour" fetch_kernel
@@ -137,6 +144,6 @@ source)
 	cached "$cache/$source_package" fetch_source
 	;;
 *)
-	die "usage: setup.sh packages NAME... | kernel [FLAVOUR] | source"
+	die "usage: setup.sh packages NAME... | host | kernel [FLAVOUR] | source"
 	;;
 esac

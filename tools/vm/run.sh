@@ -1,0 +1,93 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+#
+# run.sh [--smp] DIRECTORY COMMAND
+#
+# Builds flnet.ko for the guest's kernel, boots that in QEMU with a copy of
+# DIRECTORY and the module in /flnet, and runs COMMAND there. It fails if COMMAND
+# does, or if the kernel logs a warning. The guest has no network device.
+#
+# The guest has one CPU, on which an instruction takes a nanosecond and idle
+# time is skipped. With --smp it has two, and runs in real time.
+#
+# FLNET_KERNEL chooses the flavour (default rt-amd64), FLNET_VM_TIMEOUT the seconds.
+set -eu
+
+vm=$(cd "$(dirname "$0")" && pwd)
+top=${vm%/tools/vm}
+cpus="-smp 1 -icount shift=0,sleep=off"
+if [ "${1:-}" = --smp ]; then
+	cpus="-smp 2"
+	shift
+fi
+payload=$1
+command=$2
+PATH=$PATH:/usr/sbin:/sbin
+
+flavour=${FLNET_KERNEL:-rt-amd64}
+kernel=$("$vm/setup.sh" kernel "$flavour")
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+trap 'exit 130' INT TERM
+root=$work/root
+
+# program FILE NAME: copies a program of this machine, with its libraries.
+program() {
+	cp -L "$1" "$root/$2"
+	libraries "$1"
+}
+
+libraries() {
+	ldd "$@" 2>/dev/null | sed -n 's|^[^/]*[[:space:]]\(/[^ ]*\) (0x.*|\1|p' | sort -u |
+		xargs -r cp -Ln --parents -t "$root"
+}
+
+add_python() {
+	program /usr/bin/python3 usr/bin/python3
+	stdlib=$(/usr/bin/python3 -c 'import os; print(os.path.dirname(os.__file__))')
+	tar -C / -ch --exclude='config-*' --exclude=test --exclude=pydoc_data --exclude=lib2to3 \
+		--exclude=asyncio --exclude=email --exclude=distutils "${stdlib#/}" |
+		tar -C "$root" -x
+	libraries "$stdlib"/lib-dynload/_ctypes.*
+}
+
+add_kernel_modules() {
+	for module in llc stp bridge veth; do
+		file=$(find "$kernel/modules/net" "$kernel/modules/drivers/net" \
+			-name "$module.ko*" 2>/dev/null | head -n 1)
+		case $file in
+		*.xz) xz -dc "$file" >"$root/modules/$module.ko" ;;
+		*.ko) cp "$file" "$root/modules/" ;;
+		esac
+	done
+}
+
+mkdir -p "$root/bin" "$root/usr/bin" "$root/modules" "$root/proc" "$root/sys" "$root/dev" \
+	"$root/tmp" "$root/run" "$root/var" "$root/etc"
+ln -s ../run "$root/var/run"
+program "$(command -v busybox)" bin/busybox
+program "$(command -v dash)" bin/sh
+program "$(command -v ip)" bin/ip
+ln -s ../../bin/env "$root/usr/bin/env"
+add_kernel_modules
+cp "$vm/init" "$root/init"
+cp -r "$payload" "$root/flnet"
+[ -z "$(find "$payload" -name '*.py')" ] || add_python
+echo "$command" >"$root/command"
+mkdir -p "$top/.build"
+flock "$top/.build/module.lock" "$vm/module.sh" "$kernel" "$top/.build/module-$flavour"
+cp "$top/.build/module-$flavour/flnet.ko" "$root/flnet/"
+chmod -R a+rX "$root"
+(cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$work/initramfs"
+
+# shellcheck disable=SC2086 # a list of words
+timeout --foreground "${FLNET_VM_TIMEOUT:-900}" qemu-system-x86_64 -accel tcg $cpus -m 768 \
+	-nodefaults -display none -no-reboot -serial stdio -serial "file:$work/verdict" \
+	-kernel "$kernel/vmlinuz" -initrd "$work/initramfs" \
+	-append "console=ttyS0 loglevel=3 edd=off log_buf_len=4M tsc=reliable oops=panic panic=-1" \
+	</dev/null | sed -u 's/\r$//; /^\[.*\] reboot: /d'
+
+verdict=$(tr -d '\r' <"$work/verdict")
+[ "$verdict" = ok ] && exit
+echo "run.sh: ${verdict:-the guest crashed, hung or did not boot}" >&2
+exit 1
