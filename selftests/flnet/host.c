@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The machine that the tests run on. */
+#include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "line.h"
+
+uint64_t now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000 * MS + now.tv_nsec;
+}
+
+void sleep_ms(unsigned int ms)
+{
+	usleep(ms * 1000);
+}
+
+void shell(const char *format, ...)
+{
+	char command[400];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(command, sizeof(command), format, args);
+	va_end(args);
+	must(!system(command), command, __FILE__, __LINE__);
+}
+
+void load_module(void)
+{
+	int fd;
+
+	if (!access("/dev/flnet-control", F_OK))
+		return;
+	fd = open("../flnet.ko", O_RDONLY);
+	MUST(fd >= 0 && !syscall(SYS_finit_module, fd, "", 0));
+	close(fd);
+}
+
+void write_file(const char *path, const char *text)
+{
+	const int fd = open(path, O_WRONLY | O_TRUNC);
+
+	must(fd >= 0 && write(fd, text, strlen(text)) == strlen(text), path, __FILE__, __LINE__);
+	close(fd);
+}
+
+void new_namespace(void)
+{
+	MUST(!unshare(CLONE_NEWNET));
+	/* So that whatever is on the line is the node's. */
+	if (!access("/proc/sys/net/ipv6", F_OK))
+		write_file("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1");
+	/* A new namespace inherits these from a real box. */
+	write_file("/proc/sys/net/ipv4/conf/all/rp_filter", "0");
+	write_file("/proc/sys/net/ipv4/conf/default/rp_filter", "0");
+}
+
+const char *kernel_log(void)
+{
+	static char text[1 << 16];
+	static int fd = -1;
+	size_t len = 0;
+	ssize_t got;
+
+	if (fd < 0) {
+		fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK);
+		MUST(fd >= 0 && lseek(fd, 0, SEEK_END) >= 0);
+	}
+	/* The module writes from a work item. */
+	sleep_ms(20);
+	while ((got = read(fd, text + len, sizeof(text) - len - 1)) > 0)
+		len += got;
+	MUST(errno == EAGAIN);
+	text[len] = '\0';
+	return text;
+}
+
+int count_in(const char *text, const char *part)
+{
+	int count = 0;
+
+	for (; (text = strstr(text, part)); text++)
+		count++;
+	return count;
+}

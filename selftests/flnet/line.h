@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The real module on a cable to a scripted peer, in a network namespace of the
+ * test's own. The node is on eth1, as 192.168.250.5 unless a test says otherwise.
+ * The peer has the other end, peer0, and builds its Ethernet frames by hand.
+ */
+#ifndef LINE_H
+#define LINE_H
+
+#include <flnet.h>
+
+#include "must.h"
+#include "wire.h"
+
+#define OWN	5
+#define TRACING	"/sys/kernel/tracing/instances/flnet_test"
+
+/* A frame from the node. */
+struct heard {
+	uint64_t time_ns;
+	uint8_t head[14 + 20 + 8];	/* Ethernet, IP, UDP */
+	struct wire wire;
+};
+
+/* What the node sent with one token. */
+struct turn {
+	size_t frames;
+	struct heard frame[18];
+	size_t words;
+	uint16_t word[8704];
+	const struct wire *token;
+};
+
+struct line {
+	int socket;
+	int index;		/* N of flnetN */
+	char path[32];
+	struct flnet *node;	/* open for writing */
+	struct flnet_memory *memory;
+	const struct flnet_status *status;
+	struct actor peer;	/* node 9 */
+	uint64_t sent_ns;	/* just before the peer's last frame */
+	struct turn turn;	/* the node's last */
+};
+
+/* host.c */
+uint64_t now_ns(void);
+void sleep_ms(unsigned int ms);
+void shell(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void load_module(void);
+void new_namespace(void);
+void write_file(const char *path, const char *text);
+/* Returns the kernel log since the last call. */
+const char *kernel_log(void);
+int count_in(const char *text, const char *part);
+
+/* Waits on a condition, for 20 s at most, and returns it. */
+#define EVENTUALLY(truth) ({					\
+	const uint64_t _end = now_ns() + 20000 * MS;		\
+	bool _true;						\
+								\
+	while (!(_true = (truth)) && now_ns() < _end)		\
+		sleep_ms(2);					\
+	_true;							\
+})
+
+/* line.c */
+void line_open(struct line *line);
+void line_plug(struct line *line);
+void line_add(struct line *line, const char *settings);
+void line_close(struct line *line);
+/* The three above, and then the node is let into the peer's ring. */
+void line_start(struct line *line, const char *settings);
+struct flnet *line_handle(const struct line *line, unsigned int flags);
+
+/* peer.c */
+void peer_send(struct line *line, struct wire wire);
+void peer_send_from(struct line *line, struct wire wire, unsigned int last_octet);
+void peer_send_in_pieces(struct line *line, struct wire wire);
+void peer_turn(struct line *line, const struct actor *actor, unsigned int dna);
+bool peer_hear(struct line *line, struct heard *heard, unsigned int timeout_ms);
+/* Collects line->turn. */
+bool peer_hear_turn(struct line *line, unsigned int timeout_ms);
+bool peer_hears_nothing(struct line *line, unsigned int ms);
+/* The peer's turn, and then the node's. */
+void peer_lap(struct line *line);
+/* Runs a ring of the peer alone until the node asks to join, and returns the request. */
+struct heard peer_invite(struct line *line);
+void peer_admit(struct line *line);
+bool checksums_are_right(const struct heard *heard);
+
+#define SELF(line)		(&(line)->status->self)
+#define RING(line)		(&(line)->status->ring)
+#define PEER(line, number)	(&(line)->status->peer[number])
+#define COUNT(line, name)	flnet_get_counter((line)->node, FLNET_CNT_##name)
+/* How late a timer may be: generous, because the tests also run on real boxes. */
+#define SLACK			(3 * MS)
+
+#endif

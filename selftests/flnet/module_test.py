@@ -1,0 +1,87 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""insmod and rmmod."""
+import mmap
+import os
+import socket
+
+from rig import MODULE, contains, ctl, equal, eventually, main, nodes, run
+
+
+def insmod(settings, code=0):
+    """Returns what the kernel logged."""
+    log = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
+    os.lseek(log, 0, os.SEEK_END)
+    done = run(f"insmod {MODULE} {settings}", None)
+    equal(done.returncode != 0, code != 0)
+    text = ""
+    try:
+        while True:
+            text += os.read(log, 8192).decode()
+    except BlockingIOError:
+        os.close(log)
+    return text
+
+
+def test_the_first_node():
+    insmod("ifname=eth1 area1=0,4 area2=0,64")
+    equal(nodes(), ["flnet0"])
+    status = ctl("status")
+    equal((status["node"], status["area2"]), (1, {"address": 0, "words": 64}))
+    equal([status["settings"][key] for key in ("tw", "mft", "version", "monitor", "remote_config", "cpu")],
+          [50, 1, 2, False, False, None])
+
+
+def test_every_setting_is_a_parameter():
+    given = {"node": 9, "tw": 7, "mft": 0, "name": "a", "vendor": "b", "model": "c", "version": 3,
+             "monitor": 1, "remote_config": 1, "cpu": 0}
+    insmod("ifname=eth2 area1=0x10,2 area2=3,4 " + " ".join(f"{key}={value}" for key, value in given.items()))
+    equal(ctl("status")["settings"],
+          given | {"area1": {"address": 16, "words": 2}, "area2": {"address": 3, "words": 4}})
+    listed = run("flnetctl add --help").stdout.split("Settings:\n")[1].split("\n\n")[0]
+    equal({line.split()[0] for line in listed.splitlines()}, {"ifname", "area1", "area2", *given})
+
+
+def test_without_parameters_there_is_no_node():
+    insmod("")
+    equal(ctl("list"), {"devices": []})
+
+
+def test_a_refusal_names_the_cause_and_leaves_nothing():
+    taken = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    for settings, cause in (("ifname=eth1 node=0", "node 0 is out of range: it must be 1 to 254"),
+                            ("ifname=eth1 tw=256", "tw 256 is out of range: it must be 1 to 255"),
+                            ("ifname=eth1 area2=8000,300", "area2 8000,300 ends past word 8192"),
+                            ("ifname=eth7", "ifname eth7: no such interface"),
+                            ("node=3", "ifname is missing"),
+                            ("ifname=eth1", "UDP port 55002 is in use")):
+        if "port" in cause:
+            taken.bind(("", 55002))
+        contains(insmod(settings, 1), cause)
+        for path in ("/sys/module/flnet", "/sys/class/flnet", "/dev/flnet0", "/dev/flnet-control"):
+            assert not os.path.exists(path), path
+    taken.close()
+    insmod("ifname=eth1")
+
+
+def test_it_needs_no_other_module():
+    with open(MODULE, "rb") as file:
+        contains(file.read(), b"\0depends=\0")
+
+
+def test_rmmod_waits_for_mappings_and_then_ends_a_running_ring():
+    insmod("ifname=eth1 mft=30 area1=0,1")
+    ctl("add ifname=eth2 mft=30")
+    ctl("status --wait 10")
+    with open("/dev/flnet0", "r+b", buffering=0) as file:
+        memory = mmap.mmap(file.fileno(), 17408)
+    assert run("rmmod flnet", None).returncode
+    memory[0] = 42
+    eventually(lambda: ctl("-d flnet1 read 1 0")["values"] == [42])
+    memory.close()
+    run("rmmod flnet")
+    equal(nodes(), [])
+    insmod("ifname=eth1")
+
+
+main(globals(), lambda: None)

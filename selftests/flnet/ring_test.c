@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Rings of real nodes. */
+#include "test.h"
+#include "plant.h"
+
+static struct plant plant;
+
+FIXTURE(three) {};
+FIXTURE_VARIANT(three) { bool namespaces; const char *settings; };
+FIXTURE_VARIANT_ADD(three, namespaces) { true, "mft=20" };
+FIXTURE_VARIANT_ADD(three, one_namespace) { false, "mft=20" };
+FIXTURE_VARIANT_ADD(three, ver1) { true, "mft=20 version=1" };
+
+FIXTURE_SETUP(three)
+{
+	plant_open(&plant, 700);
+	while (plant.count < 3)
+		plant_add(&plant, variant->namespaces, variant->settings);
+	ASSERT_TRUE(EVENTUALLY(plant_is_whole(&plant)));
+}
+
+FIXTURE_TEARDOWN(three)
+{
+	plant_close(&plant);
+}
+
+static bool all_see(int sender, uint16_t value)
+{
+	const int address = (sender + 1) * plant.words - 1;
+	uint64_t lap = flnet_map_status(plant.node[sender])->ring.lap;
+	int n;
+
+	/* The turn under way may have its words already. The next one has these. */
+	MUST(!flnet_write(plant.node[sender], 2, address, &value, 1));
+	for (n = 0; n < 3; n++)
+		MUST(!flnet_wait_lap(plant.node[sender], &lap, 1000));
+	for (n = 1; n <= 3; n++)
+		if (flnet_map_memory(plant.node[n])->area2[address] != value)
+			return false;
+	return true;
+}
+
+TEST_F(three, share_their_words_and_outlive_a_pulled_cable)
+{
+	const struct flnet_peer *second = &flnet_map_status(plant.node[1])->peer[2];
+	int n;
+
+	for (n = 1; n <= 3; n++) {
+		EXPECT_TRUE(all_see(n, 100 + n));
+		EXPECT_EQ(0, flnet_get_counter(plant.node[n], FLNET_CNT_TOKENS_REISSUED));
+		EXPECT_EQ(0, flnet_get_counter(plant.node[n], FLNET_CNT_RX_ERRORS));
+	}
+	shell("ip link set port2 down");
+	EXPECT_TRUE(EVENTUALLY(!(second->flags & FLNET_PEER_IN_RING)));
+	shell("ip link set port2 up");
+	ASSERT_TRUE(EVENTUALLY(plant_is_whole(&plant)));
+	EXPECT_TRUE(all_see(2, 200));
+	EXPECT_EQ(0, flnet_get_counter(plant.node[1], FLNET_CNT_LEAVES));
+}
+
+TEST(a_ring_without_intervals_leaves_the_box_usable)
+{
+	plant_open(&plant, 68);
+	/*
+	 * The bridge hands each frame to IP as well. Without a route for it, that
+	 * costs an RCU callback, and on PREEMPT_RT each callback runs the ring anew.
+	 */
+	shell("ip address add 192.168.250.250/24 dev switch");
+	plant_add(&plant, true, "mft=0");
+	plant_add(&plant, true, "mft=0");
+	EXPECT_TRUE(EVENTUALLY(flnet_map_status(plant.node[1])->ring.lap > 2000));
+	EXPECT_TRUE(plant_is_whole(&plant));
+	plant_close(&plant);
+}
+
+TEST_HARNESS_MAIN

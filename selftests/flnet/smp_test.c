@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What takes two CPUs: races with programs, a pinned timer, and teardown under traffic. */
+#include <pthread.h>
+#include <sched.h>
+#include <sys/sysinfo.h>
+
+#include "fixture.h"
+#include "plant.h"
+
+#define WORDS	1500
+
+static struct plant plant;
+static bool stop;
+
+static void run_on(int cpu)
+{
+	cpu_set_t set;
+
+	CPU_ZERO(&set);
+	CPU_SET(cpu, &set);
+	MUST(get_nprocs() >= 2 && !sched_setaffinity(0, sizeof(set), &set));
+}
+
+/* Each commit raises all of node 1's words by one, whichever thread makes it. */
+static void *count_up(void *commits)
+{
+	static uint16_t words[WORDS];
+	int i;
+
+	run_on(1);
+	while (!__atomic_load_n(&stop, __ATOMIC_RELAXED)) {
+		MUST(!flnet_begin(plant.node[1], -1));
+		MUST(!flnet_read(plant.node[1], 2, WORDS, words, WORDS));
+		for (i = 0; i < WORDS; i++)
+			words[i]++;
+		MUST(!flnet_write(plant.node[1], 2, WORDS, words, WORDS));
+		MUST(!flnet_commit(plant.node[1]));
+		++*(unsigned int *)commits;
+	}
+	return NULL;
+}
+
+TEST_F(cable, nothing_is_torn_between_busy_writers_and_readers)
+{
+	unsigned int commits[2] = {}, changes = 0, snapshots = 0, n;
+	struct flnet_snapshot snapshot;
+	static uint16_t words[WORDS];
+	pthread_t writers[2];
+	uint16_t last = 0;
+
+	plant_open(&plant, WORDS);
+	plant_add(&plant, true, "mft=10 tw=255 cpu=0");
+	plant_add(&plant, true, "mft=10 tw=255 cpu=1");
+	ASSERT_TRUE(EVENTUALLY(plant_is_whole(&plant)));
+	for (n = 0; n < 2; n++)
+		ASSERT_EQ(0, pthread_create(&writers[n], NULL, count_up, &commits[n]));
+
+	/* From the writers' own node and from its peer, on the kernel's CPU and off it. */
+	for (; changes < 300; snapshots++) {
+		if (snapshots % 4096 == 0)
+			run_on(snapshots / 4096 % 2);
+		n = 1 + snapshots % 2;
+		if (flnet_snapshot(plant.node[n], 1, &snapshot, words, WORDS) == -EAGAIN)
+			continue;
+		ASSERT_EQ(0, memcmp(words, words + 1, sizeof(words) - sizeof(*words)));
+		if (n == 2 && words[0] != last) {
+			last = words[0];
+			changes++;
+		}
+	}
+	__atomic_store_n(&stop, true, __ATOMIC_RELAXED);
+	for (n = 0; n < 2; n++)
+		pthread_join(writers[n], NULL);
+	EXPECT_EQ((uint16_t)(commits[0] + commits[1]), flnet_map_memory(plant.node[1])->area2[WORDS]);
+	TH_LOG("%u snapshots, %u + %u commits", snapshots, commits[0], commits[1]);
+	plant_close(&plant);
+}
+
+static void *read_at_top_priority(void *reads)
+{
+	static uint16_t words[FLNET_MEMORY_WORDS];
+	struct flnet_snapshot snapshot;
+
+	MUST(!sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 90 }));
+	while (!__atomic_load_n(&stop, __ATOMIC_RELAXED)) {
+		/* If we could preempt an update, this would find the counter odd. */
+		MUST(!(__atomic_load_n(&PEER(line, 9)->seq, __ATOMIC_RELAXED) & 1));
+		if (++*(unsigned int *)reads % 64 == 0)
+			flnet_snapshot(line->node, 9, &snapshot, words, FLNET_MEMORY_WORDS);
+		usleep(150);
+	}
+	return NULL;
+}
+
+TEST_F(cable, a_reader_that_outranks_the_kernel_never_meets_half_an_update)
+{
+	unsigned int reads = 0, lap;
+	pthread_t reader;
+
+	run_on(0);
+	line->peer.ad2 = 0;
+	line->peer.sz2 = 8192;
+	line_add(line, "monitor=1");
+	ASSERT_EQ(0, pthread_create(&reader, NULL, read_at_top_priority, &reads));
+	for (lap = 0; lap < 400 || reads < 2000; lap++)
+		peer_turn(line, &line->peer, 9);
+	__atomic_store_n(&stop, true, __ATOMIC_RELAXED);
+	pthread_join(reader, NULL);
+	EXPECT_LE(400, PEER(line, 9)->updates);
+}
+
+/* Bit n is set if a token was sent from CPU n. */
+static unsigned int sending_cpus(void)
+{
+	unsigned int cpus = 0, lap;
+
+	shell("mkdir -p " TRACING);
+	write_file(TRACING "/events/flnet/flnet_token/enable", "1");
+	for (lap = 0; lap < 20; lap++) {
+		run_on(lap % 2);
+		peer_lap(line);
+	}
+	cpus |= !system("grep -q sent " TRACING "/per_cpu/cpu0/trace");
+	cpus |= !system("grep -q sent " TRACING "/per_cpu/cpu1/trace") << 1;
+	shell("rmdir " TRACING);
+	return cpus;
+}
+
+TEST_F(cable, the_timer_runs_on_its_cpu_wherever_the_token_arrives)
+{
+	int cpu;
+
+	for (cpu = 0; cpu < 2; cpu++) {
+		line_add(line, cpu ? "cpu=1 tw=255 mft=50" : "cpu=0 tw=255 mft=50");
+		peer_admit(line);
+		EXPECT_EQ(1 << cpu, sending_cpus());
+		line_close(line);
+	}
+}
+
+static void *offer_tokens(void *unused)
+{
+	run_on(1);
+	while (!__atomic_load_n(&stop, __ATOMIC_RELAXED))
+		peer_turn(line, &line->peer, 1);
+	return NULL;
+}
+
+TEST_F(cable, deleting_a_node_under_traffic)
+{
+	pthread_t peer;
+	int round;
+
+	run_on(0);
+	ASSERT_EQ(0, pthread_create(&peer, NULL, offer_tokens, NULL));
+	for (round = 0; round < 30; round++) {
+		line_add(line, round % 2 ? "node=1 mft=0" : "node=1 cpu=0 area2=2000,2000");
+		EXPECT_TRUE(EVENTUALLY(RING(line)->lap > round % 5));
+		line_close(line);
+	}
+	__atomic_store_n(&stop, true, __ATOMIC_RELAXED);
+	pthread_join(peer, NULL);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,68 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# make test: sets up this machine, and runs the simulator and the kselftests.
+set -eu
+
+cd "$(dirname "$0")/.."
+logs=.build/logs
+suite=.build/kselftest
+
+# verdict NAME COMMAND...: one TAP test that passes if the command does.
+verdict() {
+	name=$1
+	shift
+	if "$@"; then
+		printf '1..1\nok 1 %s\n' "$name"
+	else
+		printf '1..1\nnot ok 1 %s\n' "$name"
+	fi
+}
+
+# guest NAME [--smp] PATTERN: runs the kselftests that match in a guest of their own.
+guest() {
+	name=$1
+	shift
+	smp=
+	[ "$1" != --smp ] || { smp=$1 && shift; }
+	tests=$(grep -E "$1" $suite/kselftest-list.txt | sed 's/^/-t /' | tr '\n' ' ')
+	verdict "guest $name ends with a clean kernel log" \
+		logged "$name" tools/vm/run.sh $smp $suite "./run_kselftest.sh $tests" \
+		>"$logs/$name-guest.tap"
+	cat "$logs/$name.tap" "$logs/$name-guest.tap"
+}
+
+logged() {
+	log=$logs/$1.tap
+	shift
+	"$@" >"$log" 2>&1
+}
+
+a_warning_fails_a_guest() {
+	mkdir -p .build/empty
+	tools/vm/run.sh .build/empty 'echo "<4>staged" >/dev/kmsg' 2>&1 |
+		grep -q 'run.sh: the kernel logged a warning'
+}
+
+tools/vm/setup.sh host
+tools/vm/setup.sh kernel "${FLNET_KERNEL:-rt-amd64}" >/dev/null
+make -s -j"$(nproc)" sim selftests >/dev/null
+rm -rf $logs
+mkdir -p $logs
+
+for source in selftests/sim/*_test.c; do
+	name=sim-$(basename "$source" .c)
+	logged "$name" ".build/sim/${source%.c}" || true
+	[ -s "$logs/$name.tap" ] || verdict "$name" false >"$logs/$name.tap"
+	cat "$logs/$name.tap"
+done
+verdict "a kernel warning fails a guest" a_warning_fails_a_guest | tee $logs/rig.tap
+
+# These two count instructions, not seconds, so they cannot slow each other's tests.
+echo "# The kselftests take a few minutes. Follow them in $logs."
+guest tools '\.py$' >$logs/tools.out &
+guest module "$(grep -vE '\.py$|smp_test' $suite/kselftest-list.txt | paste -sd '|')"
+wait
+cat $logs/tools.out
+guest smp --smp smp_test
+
+awk -f selftests/tally.awk $logs/*.tap

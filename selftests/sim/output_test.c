@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The header's side of the output mapping against the core's. */
+#include <pthread.h>
+
+#include "test.h"
+#include "sim.h"
+
+#define WORDS	600
+#define WRITER	7
+
+FIXTURE(output) {
+	struct sim_node *node;
+	struct actor peer;
+	bool stop;
+};
+
+FIXTURE_SETUP(output)
+{
+	self->peer = actor(9);
+	self->node = sim_in_ring("node=5 area2=1001,600", &self->peer);
+}
+
+FIXTURE_TEARDOWN(output) {}
+
+static int begin(struct sim_node *node)
+{
+	return flnet_output_begin(node->output, node->memory, node->status, WRITER);
+}
+
+static void commit(struct sim_node *node)
+{
+	flnet_output_commit(node->output, node->memory, node->status);
+}
+
+static void fill(struct sim_node *node, u16 value)
+{
+	int i;
+
+	for (i = 0; i < WORDS; i++)
+		WRITE_ONCE(node->memory->area2[1001 + i], value);
+}
+
+/* The one value that the last token's words had, or -1 if they differed. */
+static int last_image(void)
+{
+	const struct wire *first = &sim_frame(sim_sent - 3)->wire;
+	const struct wire *second = &sim_frame(sim_sent - 2)->wire;
+	int i;
+
+	for (i = 0; i < WORDS; i++)
+		if (data_word(i < 512 ? first : second, i % 512) != data_word(first, 0))
+			return -1;
+	return data_word(first, 0);
+}
+
+static int sent(FIXTURE_DATA(output) *self)
+{
+	sim_lap(self->node, &self->peer);
+	return last_image();
+}
+
+TEST_F(output, a_bracket_holds_back_its_own_stores_and_no_others)
+{
+	fill(self->node, 1);
+	ASSERT_EQ(1, begin(self->node));
+	EXPECT_EQ(0, begin(self->node));
+	fill(self->node, 2);
+	EXPECT_EQ(1, sent(self));
+	EXPECT_EQ(1, sent(self));
+	EXPECT_EQ(1, COUNT(self->node, IMAGES_REPEATED));
+	commit(self->node);
+	EXPECT_EQ(2, sent(self));
+}
+
+TEST_F(output, a_writer_stopped_within_begin_does_not_turn_time_back)
+{
+	begin(self->node);
+	fill(self->node, 1);
+	commit(self->node);
+	fill(self->node, 2);
+	EXPECT_EQ(2, sent(self));
+	self->node->output->writer = WRITER;
+	self->node->output->seq++;
+	EXPECT_EQ(2, sent(self));
+	/* Nor does its death there. */
+	flnet_core_drop_writer(&self->node->core, WRITER, false);
+	EXPECT_EQ(2, sent(self));
+}
+
+TEST_F(output, a_dead_writer_is_undone)
+{
+	fill(self->node, 1);
+	begin(self->node);
+	self->node->memory->area2[1001] = 2;
+	flnet_core_drop_writer(&self->node->core, WRITER + 1, false);
+	EXPECT_EQ(2, self->node->memory->area2[1001]);
+	flnet_core_drop_writer(&self->node->core, WRITER, false);
+	EXPECT_EQ(1, sent(self));
+	fill(self->node, 3);
+	EXPECT_EQ(3, sent(self));
+	self->node->output->seq++;
+	EXPECT_EQ(3, sent(self));
+	EXPECT_EQ(1, begin(self->node));
+}
+
+TEST_F(output, all_blocks_are_of_one_image)
+{
+	const size_t before = sim_sent;
+
+	fill(self->node, 1);
+	sim_turn(self->node, &self->peer, 5);
+	sim_run(150 * US);
+	ASSERT_EQ(before + 1, sim_sent);
+	fill(self->node, 2);
+	sim_run_to(self->node, FLNET_STATE_TOKEN_WAIT);
+	EXPECT_EQ(1, last_image());
+}
+
+static void *write_without_pause(void *argument)
+{
+	FIXTURE_DATA(output) *self = argument;
+	unsigned int value;
+
+	for (value = 1; !READ_ONCE(self->stop); value++) {
+		begin(self->node);
+		fill(self->node, value);
+		commit(self->node);
+	}
+	return NULL;
+}
+
+TEST_F(output, a_busy_writer_is_neither_torn_nor_starved)
+{
+	int changes = 0, last = 0, value;
+	pthread_t thread;
+
+	ASSERT_EQ(0, pthread_create(&thread, NULL, write_without_pause, self));
+	while (changes < 500) {
+		value = sent(self);
+		ASSERT_NE(-1, value);
+		changes += value != last;
+		last = value;
+	}
+	WRITE_ONCE(self->stop, true);
+	pthread_join(thread, NULL);
+}
+
+TEST_F(output, nonsense_in_the_mapping_harms_nothing_else)
+{
+	u32 *words = (u32 *)self->node->output;
+	int round, i;
+
+	for (round = 0; round < 2000; round++) {
+		for (i = 0; i < 64; i++)
+			words[i] = random() * 2 + random() % 2;
+		sent(self);
+		flnet_core_drop_writer(&self->node->core, WRITER, round % 2);
+	}
+	fill(self->node, 5);
+	EXPECT_EQ(5, sent(self));
+	EXPECT_EQ(2002, COUNT(self->node, TX_TOKENS));
+}
+
+TEST(a_heartbeat_is_watched_outside_a_ring_too)
+{
+	struct sim_node *node = sim_add("node=5 area1=0,1");
+	int beat;
+
+	flnet_core_set_upper(&node->core, sim_now, 0x8005, 100);
+	for (beat = 0; beat < 10; beat++) {
+		sim_run(99 * MS);
+		flnet_output_heartbeat(node->output);
+	}
+	sim_run(99 * MS);
+	EXPECT_EQ(0, COUNT(node, UPPER_ERRORS));
+	sim_run(26 * MS);
+	EXPECT_EQ(0x4005, SELF(node)->uls);
+	EXPECT_EQ(0x50, SELF(node)->lks);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The parser of settings, which insmod and flnetctl share. */
+#include "test.h"
+#include "core/settings.h"
+
+TEST(good_values)
+{
+	struct flnet_config config = config_from("node=0xFe area1=0511,1 area2=0,0x2000 tw=255");
+	char error[FLNET_ERROR_LEN];
+
+	EXPECT_EQ(0, flnet_settings_check(&config, error));
+	EXPECT_EQ(254, config.node);
+	EXPECT_EQ(511, config.region.area1.address);
+	EXPECT_EQ(8192, config.region.area2.words);
+	config = config_from("monitor=Y remote_config=1 cpu=3 name=0123456789 mft=0");
+	EXPECT_EQ(7, config.flags);
+	EXPECT_EQ(3, config.cpu);
+	EXPECT_EQ(0, memcmp(config.name, "0123456789flnet", 15));
+	config = config_from("monitor=1 monitor=off cpu=3 cpu=-1 model=x");
+	EXPECT_EQ(0, config.flags | config.cpu);
+	EXPECT_EQ(0, flnet_settings_check(&config, error));
+}
+
+TEST(bad_values_name_the_setting_and_its_range)
+{
+	static const char *const cases[][3] = {
+		{ "node", "0", "1 to 254" }, { "node", "255", "1 to 254" },
+		{ "node", "257", "1 to 254" }, { "node", "4294967297", "1 to 254" },
+		{ "node", "-1", "1 to 254" }, { "node", "", "1 to 254" },
+		{ "tw", "0", "1 to 255" }, { "tw", "50ms", "1 to 255" }, { "mft", "51", "0 to 50" },
+		{ "mft", "0x", "0 to 50" }, { "version", "4", "1 to 3" }, { "monitor", "2", "0 to 1" },
+		{ "area1", "512,0", "0 to 511" }, { "area1", "1,512", "0 to 511" },
+		{ "area2", "8000,300", "area2 8000,300 ends past word 8192" },
+		{ "area2", "1,4294967295", "0 to 8191" }, { "area2", "65536,1", "0 to 8191" },
+		{ "area1", "4", "ADDRESS,WORDS" }, { "area1", "1,2,3", "ADDRESS,WORDS" },
+		{ "name", "01234567890", "0 to 10" }, { "name", "a\033", "ASCII" },
+		{ "name", "\xe3\x81\x82", "ASCII" }, { "ifname", "0123456789abcdef", "1 to 15" },
+		{ "cpu", "-2", "-1 for any" }, { "colour", "red", "no setting" },
+	};
+	const struct flnet_config defaults = config_from("");
+	char error[FLNET_ERROR_LEN];
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct flnet_config config = defaults;
+
+		EXPECT_EQ(-EINVAL, flnet_settings_set(&config, cases[i][0], cases[i][1], error));
+		EXPECT_TRUE(strstr(error, cases[i][0]) && strstr(error, cases[i][2]))
+			TH_LOG("%s=%s: %s", cases[i][0], cases[i][1], error);
+		EXPECT_EQ(0, memcmp(&config, &defaults, sizeof(config)));
+	}
+}
+
+TEST(only_the_fields_that_can_be_255_may_be)
+{
+	char error[FLNET_ERROR_LEN];
+	size_t at;
+
+	for (at = 0; at < sizeof(struct flnet_config); at++) {
+		struct flnet_config config = config_from("");
+		/* The low bytes of the four region fields, and tw. */
+		const bool fine = (at >= 16 && at < 24 && at % 2 == 0) || at == 33;
+
+		((u8 *)&config)[at] = 255;
+		EXPECT_EQ(fine ? 0 : -EINVAL, flnet_settings_check(&config, error))
+			TH_LOG("byte %zu", at);
+	}
+}
+
+TEST(a_tw_that_the_intervals_use_up)
+{
+	struct flnet_config config = config_from("area2=0,5120 mft=50");
+
+	EXPECT_TRUE(flnet_settings_tw_too_short(&config));
+	config.tw_ms++;
+	EXPECT_FALSE(flnet_settings_tw_too_short(&config));
+}
+
+TEST_HARNESS_MAIN

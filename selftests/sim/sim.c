@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "must.h"
+#include "sim.h"
+
+u64 sim_now = 1000 * MS;
+size_t sim_sent;
+bool (*sim_lose)(const struct sim_frame *frame);
+
+static struct sim_node *nodes[256];
+static size_t node_count;
+static struct sim_frame frames[SIM_LOG];
+static size_t delivered;
+static bool table_open;
+
+void preempt_disable(void)
+{
+	MUST(!table_open);
+	table_open = true;
+}
+
+void preempt_enable(void)
+{
+	MUST(table_open);
+	table_open = false;
+}
+
+/* In the kernel, the host's functions may sleep on PREEMPT_RT. */
+static struct sim_node *host(struct flnet_core *core)
+{
+	MUST(!table_open);
+	return (struct sim_node *)core;
+}
+
+bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_header *header,
+		     const void *data, size_t data_bytes, u64 *now_ns)
+{
+	struct sim_frame *frame = &frames[sim_sent++ % SIM_LOG];
+
+	MUST(sim_sent - delivered < SIM_LOG);
+	frame->time_ns = sim_now;
+	frame->from = host(core);
+	frame->wire.port = port;
+	frame->wire.len = sizeof(*header) + data_bytes;
+	memcpy(frame->wire.b, header, sizeof(*header));
+	if (data_bytes)
+		memcpy(frame->wire.b + sizeof(*header), data, data_bytes);
+	*now_ns = sim_now;
+	return true;
+}
+
+void flnet_host_event(struct flnet_core *core, const struct flnet_event *event)
+{
+	host(core)->events[event->type]++;
+}
+
+void flnet_host_lap(struct flnet_core *core)
+{
+	host(core)->events[FLNET_EVENT_LAP]++;
+}
+
+void flnet_host_mode_adopted(struct flnet_core *core, u16 mode)
+{
+	host(core)->modes_adopted++;
+}
+
+u32 flnet_host_random(struct flnet_core *core)
+{
+	host(core);
+	return random();
+}
+
+void flnet_host_trace_state(struct flnet_core *core, enum flnet_state from, enum flnet_state to)
+{
+	host(core);
+}
+
+void flnet_host_trace_token(struct flnet_core *core, enum flnet_token_action action, u8 sna,
+			    u8 dna)
+{
+	host(core);
+}
+
+static struct flnet_station station(unsigned int number, unsigned int serial)
+{
+	return (struct flnet_station){
+		.ip = htobe32(0xc0a8fa00 | number),
+		.mac = { 2, 0, 0, serial >> 8, serial, number },
+	};
+}
+
+struct sim_node *sim_add(const char *settings)
+{
+	const struct flnet_config config = config_from(settings);
+	struct sim_node *node = calloc(1, sizeof(*node));
+
+	/* Apart, so that ASan sees the end of each. */
+	node->status = calloc(1, sizeof(*node->status));
+	node->memory = calloc(1, sizeof(*node->memory));
+	node->output = calloc(1, sizeof(*node->output));
+	MUST(config.node && node_count < ARRAY_SIZE(nodes));
+	nodes[node_count++] = node;
+	node->link.node = config.node;
+	node->link.station = station(config.node, node_count);
+	flnet_core_init(&node->core, sim_now, &config, node->status, node->memory, node->output);
+	flnet_core_start(&node->core, sim_now, &node->link);
+	return node;
+}
+
+static void hand_over(struct sim_node *node, const struct flnet_station *from,
+		      const struct wire *wire)
+{
+	/* Of just the size that the core may read, and at an odd address. */
+	const size_t size = min_t(size_t, wire->len, FLNET_FRAME_MAX_BYTES);
+	u8 *copy = malloc(size + 1);
+
+	memcpy(copy + 1, wire->b, size);
+	flnet_core_receive(&node->core, sim_now, from, wire->port, copy + 1, wire->len);
+	free(copy);
+}
+
+static void deliver(const struct sim_frame *frame)
+{
+	size_t i;
+
+	if (sim_lose && sim_lose(frame))
+		return;
+	for (i = 0; i < node_count; i++)
+		if (nodes[i] != frame->from && !nodes[i]->frozen &&
+		    nodes[i]->segment == frame->from->segment)
+			hand_over(nodes[i], &frame->from->link.station, &frame->wire);
+}
+
+/* Does the next thing that happens, if it is due by @end_ns. */
+static bool step(u64 end_ns)
+{
+	const struct sim_frame *frame = &frames[delivered % SIM_LOG];
+	u64 when = delivered < sim_sent ? frame->time_ns + SIM_LATENCY_NS : FLNET_NEVER;
+	struct sim_node *due = NULL;
+	size_t i;
+
+	for (i = 0; i < node_count; i++) {
+		const u64 deadline = flnet_core_deadline(&nodes[i]->core);
+
+		if (!nodes[i]->frozen && deadline < when) {
+			due = nodes[i];
+			when = deadline;
+		}
+	}
+	if (when > end_ns)
+		return false;
+	sim_now = max(sim_now, when);
+	if (due) {
+		flnet_core_tick(&due->core, sim_now);
+	} else {
+		deliver(frame);
+		delivered++;
+	}
+	return true;
+}
+
+void sim_run(u64 ns)
+{
+	const u64 end_ns = sim_now + ns;
+
+	while (step(end_ns))
+		;
+	sim_now = end_ns;
+}
+
+void sim_run_to(struct sim_node *node, enum flnet_state state)
+{
+	const u64 end_ns = sim_now + 20000 * MS;
+
+	while (SELF(node)->state != state)
+		MUST(step(end_ns));
+}
+
+const struct sim_frame *sim_frame(size_t number)
+{
+	MUST(number < sim_sent && sim_sent - number <= SIM_LOG);
+	return &frames[number % SIM_LOG];
+}
+
+const struct wire *sim_last(void)
+{
+	return &sim_frame(sim_sent - 1)->wire;
+}
+
+void sim_inject(struct sim_node *node, struct wire wire)
+{
+	const struct flnet_station from = station(SNA(&wire), 0);
+
+	hand_over(node, &from, &wire);
+}
+
+void sim_turn(struct sim_node *node, const struct actor *actor, unsigned int dna)
+{
+	unsigned int cbn;
+
+	for (cbn = 1; cbn <= actor_blocks(actor); cbn++)
+		sim_inject(node, wire_cyclic(actor, dna, cbn));
+	if (actor->mode)
+		sim_inject(node, wire_token(actor, dna));
+}
+
+void sim_request(struct sim_node *node, const struct actor *peer)
+{
+	int lap;
+
+	for (lap = 0; lap < 4; lap++)
+		sim_turn(node, peer, peer->number);
+	sim_run_to(node, FLNET_STATE_TOKEN_WAIT);
+}
+
+void sim_lap(struct sim_node *node, const struct actor *peer)
+{
+	sim_turn(node, peer, SELF(node)->node);
+	sim_run_to(node, FLNET_STATE_TOKEN_WAIT);
+}
+
+struct sim_node *sim_in_ring(const char *settings, const struct actor *peer)
+{
+	struct sim_node *node = sim_add(settings);
+
+	sim_request(node, peer);
+	sim_lap(node, peer);
+	MUST(SELF(node)->reason == FLNET_REASON_NONE);
+	return node;
+}

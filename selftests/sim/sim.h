@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A host for the real core: any number of nodes, one line and a clock that jumps. */
+#ifndef SIM_H
+#define SIM_H
+
+#include "core/core.h"
+#include "wire.h"
+
+#define SIM_LATENCY_NS	(10 * US)
+#define SIM_LOG		8192
+
+struct sim_node {
+	struct flnet_core core;
+	struct flnet_status *status;
+	struct flnet_memory *memory;
+	struct flnet_output *output;
+	struct flnet_link link;
+	int segment;		/* it hears only nodes with the same */
+	bool frozen;		/* it neither hears nor runs its timers */
+	unsigned int events[FLNET_EVENT_STATUS + 1];
+	unsigned int modes_adopted;
+};
+
+struct sim_frame {
+	u64 time_ns;
+	struct sim_node *from;
+	struct wire wire;
+};
+
+extern u64 sim_now;
+/* Frames that the nodes have sent. The last SIM_LOG can be looked at. */
+extern size_t sim_sent;
+/* If set, says which frames are lost. */
+extern bool (*sim_lose)(const struct sim_frame *frame);
+
+struct sim_node *sim_add(const char *settings);
+void sim_run(u64 ns);
+/* Runs to the first moment at which @node is in @state, for 20 s at most. */
+void sim_run_to(struct sim_node *node, enum flnet_state state);
+const struct sim_frame *sim_frame(size_t number);
+const struct wire *sim_last(void);
+
+/* Scripted nodes, which only @node hears. */
+void sim_inject(struct sim_node *node, struct wire wire);
+void sim_turn(struct sim_node *node, const struct actor *actor, unsigned int dna);
+/* Takes @node from b) to g) in a ring of @peer alone. It has yet to get the token. */
+void sim_request(struct sim_node *node, const struct actor *peer);
+/* @peer hands the token over, and gets it back. */
+void sim_lap(struct sim_node *node, const struct actor *peer);
+struct sim_node *sim_in_ring(const char *settings, const struct actor *peer);
+
+#define SELF(node)		(&(node)->status->self)
+#define RING(node)		(&(node)->status->ring)
+#define PEER(node, number)	(&(node)->status->peer[number])
+#define COUNT(node, name)	((node)->status->counter[FLNET_CNT_##name])
+
+#endif
