@@ -9,12 +9,12 @@ suite=.build/kselftest
 
 # verdict NAME COMMAND...: one TAP test that passes if the command does.
 verdict() {
-	name=$1
+	claim=$1
 	shift
 	if "$@"; then
-		printf '1..1\nok 1 %s\n' "$name"
+		printf '1..1\nok 1 %s\n' "$claim"
 	else
-		printf '1..1\nnot ok 1 %s\n' "$name"
+		printf '1..1\nnot ok 1 %s\n' "$claim"
 	fi
 }
 
@@ -26,7 +26,7 @@ guest() {
 	[ "$1" != --smp ] || { smp=$1 && shift; }
 	tests=$(grep -E "$1" $suite/kselftest-list.txt | sed 's/^/-t /' | tr '\n' ' ')
 	verdict "guest $name ends with a clean kernel log" \
-		logged "$name" tools/vm/run.sh $smp $suite "./run_kselftest.sh $tests" \
+		logged "$name" tools/vm/run.sh ${smp:+"$smp"} $suite "./run_kselftest.sh $tests" \
 		>"$logs/$name-guest.tap"
 	cat "$logs/$name.tap" "$logs/$name-guest.tap"
 }
@@ -39,7 +39,7 @@ logged() {
 
 a_warning_fails_a_guest() {
 	mkdir -p .build/empty
-	tools/vm/run.sh .build/empty 'echo "<4>staged" >/dev/kmsg' 2>&1 |
+	tools/vm/run.sh .build/empty 'insmod flnet.ko no_such_parameter=1' 2>&1 |
 		grep -q 'run.sh: the kernel logged a warning'
 }
 
@@ -51,8 +51,8 @@ mkdir -p $logs
 
 for source in selftests/sim/*_test.c; do
 	name=sim-$(basename "$source" .c)
-	logged "$name" ".build/sim/${source%.c}" || true
-	[ -s "$logs/$name.tap" ] || verdict "$name" false >"$logs/$name.tap"
+	logged "$name" ".build/sim/${source%.c}" || grep -q '^not ok' "$logs/$name.tap" ||
+		verdict "$name" false >>"$logs/$name.tap"
 	cat "$logs/$name.tap"
 done
 verdict "a kernel warning fails a guest" a_warning_fails_a_guest | tee $logs/rig.tap

@@ -172,7 +172,8 @@ ssize_t flnet_events_read(struct file *filp, char __user *buffer, size_t size, l
 		if (filp->f_flags & O_NONBLOCK)
 			return -EAGAIN;
 		queue = queue_for(file);
-		if (wait_event_interruptible(*queue, peek(file, &event) || queue != queue_for(file) ||
+		if (wait_event_interruptible(*queue,
+					     peek(file, &event) || queue != queue_for(file) ||
 					     READ_ONCE(file->node->deleted)))
 			return -ERESTARTSYS;
 	}

@@ -4,13 +4,12 @@
 #include <linux/if_arp.h>
 #include <linux/inetdevice.h>
 #include <linux/rtnetlink.h>
-#include <linux/udp.h>
 #include <net/net_namespace.h>
 
 #include "node.h"
 
 #define FLNET_NETWORK		0xc0a8fa00	/* 192.168.250.0/24, by custom */
-#define FLNET_MIN_MTU		(sizeof(struct iphdr) + sizeof(struct udphdr) + FLNET_FRAME_MAX_BYTES)
+#define FLNET_MIN_MTU		(FLNET_IP_UDP_BYTES + FLNET_FRAME_MAX_BYTES)
 /* For a device that does not tell. Too slow a guess only widens the frame interval. */
 #define FLNET_DEFAULT_MBPS	10
 

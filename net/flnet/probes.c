@@ -8,9 +8,9 @@
 #endif
 
 #ifdef PROBE_VM_FLAGS_CLEAR
-typedef typeof(vm_flags_clear) probe_t;
+static_assert(sizeof(&vm_flags_clear));
 #endif
 
 #ifdef PROBE_HRTIMER_SETUP
-typedef typeof(hrtimer_setup) probe_t;
+static_assert(sizeof(&hrtimer_setup));
 #endif

@@ -3,7 +3,8 @@
 #include "fixture.h"
 
 static const struct { unsigned int sz1, sz2; } sizes[] = {
-	{ 0, 0 }, { 1, 0 }, { 0, 1 }, { 512, 0 }, { 3, 509 }, { 512, 1 }, { 7, 1017 }, { 512, 8192 },
+	{ 0, 0 }, { 1, 0 }, { 0, 1 }, { 512, 0 }, { 3, 509 }, { 512, 1 }, { 7, 1017 },
+	{ 512, 8192 },
 };
 
 static __le16 *word_at(unsigned int sz1, unsigned int sz2, unsigned int i)
@@ -138,7 +139,8 @@ TEST_F(ring, no_frame_writes_the_own_region)
 		EXPECT_EQ(i == 7 ? 77 : 0, line->turn.word[i]);
 	EXPECT_EQ(0x900 + 7, line->memory->area2[3999]);
 	EXPECT_EQ(0x900 + 16, line->memory->area2[4008]);
-	EXPECT_EQ(FLNET_PEER_OVERLAP, PEER(line, 9)->flags & (FLNET_PEER_OVERLAP | FLNET_PEER_VALID));
+	EXPECT_EQ(FLNET_PEER_OVERLAP,
+		  PEER(line, 9)->flags & (FLNET_PEER_OVERLAP | FLNET_PEER_VALID));
 }
 
 TEST_F(ring, a_snapshot_tells_its_age)
@@ -168,7 +170,8 @@ TEST_F(ring, bad_frames_are_counted_and_nothing_else)
 
 			/* Every other round through the tap. */
 			peer_send_from(line, bad.wire, round % 2 ? OWN : 20);
-			ASSERT_TRUE(EVENTUALLY(flnet_get_counter(line->node, bad.counter) == before + 1))
+			ASSERT_TRUE(EVENTUALLY(flnet_get_counter(line->node, bad.counter) ==
+					       before + 1))
 				TH_LOG("%s", bad.name);
 		}
 		EXPECT_TRUE(peer_hears_nothing(line, 1));

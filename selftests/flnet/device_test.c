@@ -83,7 +83,8 @@ TEST_F(ring, bad_ioctls)
 	EXPECT_EQ(-EINVAL, flnet_set_status(line->node, 0, 60001));
 	EXPECT_EQ(-EINVAL, flnet_subscribe(line->node, 1 << 6, 0));
 	EXPECT_EQ(-EINVAL, flnet_subscribe(line->node, 0, 2));
-	EXPECT_EQ(EINVAL, ioctl_error(fd, FLNET_IOC_SET_UPPER, &(struct flnet_upper){ .reserved0 = 1 }));
+	EXPECT_EQ(EINVAL,
+		  ioctl_error(fd, FLNET_IOC_SET_UPPER, &(struct flnet_upper){ .reserved0 = 1 }));
 	EXPECT_EQ(EINVAL, ioctl_error(fd, FLNET_IOC_SET_UPPER,
 				      &(struct flnet_upper){ .reserved[1] = 1 }));
 	EXPECT_EQ(EINVAL, ioctl_error(fd, FLNET_IOC_SUBSCRIBE,
@@ -189,7 +190,8 @@ static long kernel_kib(void)
 
 	write_file("/proc/sys/vm/stat_refresh", "1");
 	while (fgets(text, sizeof(text), file))
-		if (sscanf(text, "Slab: %ld", &kib) == 1 || sscanf(text, "VmallocUsed: %ld", &kib) == 1)
+		if (sscanf(text, "Slab: %ld", &kib) == 1 ||
+		    sscanf(text, "VmallocUsed: %ld", &kib) == 1)
 			total += kib;
 	fclose(file);
 	return total;

@@ -17,7 +17,8 @@ TEST_F(cable, alone_it_repeats_trigger_and_request)
 		EXPECT_EQ(REQUEST, TCD(&request.wire));
 		/* PAT, TDT, then TrWT and PWT for node 5. */
 		EXPECT_WITHIN(3020 * MS, trigger.time_ns - start, 3020 * MS + 3 * SLACK);
-		EXPECT_WITHIN(20 * MS, request.time_ns - trigger.time_ns + 100 * US, 20 * MS + SLACK);
+		EXPECT_WITHIN(20 * MS, request.time_ns - trigger.time_ns + 100 * US,
+			      20 * MS + SLACK);
 		EXPECT_EQ(0, SELF(line)->own_status);
 		start = trigger.time_ns + 1200 * MS - 100 * US;
 	}
@@ -37,7 +38,8 @@ TEST_F(cable, request_byte_for_byte)
 		'F', 'A', 'C', 'N', 0, 0, 0, 96, 0, 1, 0, 77, 0, 1, 0, 255,
 		[36] = 3, [40] = 0xfd, 0xea, 0, 0, 0x01, 0x02, 0x00, 0x03, 0x10, 0x20, 0x01, 0x00,
 		0x82, 0x00, 0x80, 0, 1, 1, 0, 96, 0x60, 40, 0, 0,
-		'p', 'r', 'e', 's', 's', [74] = 'f', 'l', 'n', 'e', 't', [84] = 'L', 'i', 'n', 'u', 'x',
+		'p', 'r', 'e', 's', 's', [74] = 'f', 'l', 'n', 'e', 't',
+		[84] = 'L', 'i', 'n', 'u', 'x',
 	};
 	struct heard request;
 

@@ -30,7 +30,8 @@ TEST_F(ring, each_fault_has_its_reason)
 		{ "link set eth1 down", FLNET_REASON_LINK_DOWN, "link set eth1 up" },
 		{ "link set peer0 down", FLNET_REASON_NO_CARRIER, "link set peer0 up" },
 		{ "link set eth1 mtu 1247", FLNET_REASON_SMALL_MTU, "link set eth1 mtu 1248" },
-		{ "addr flush eth1", FLNET_REASON_NO_ADDRESS, "addr add 192.168.250.5/24 dev eth1" },
+		{ "addr flush eth1", FLNET_REASON_NO_ADDRESS,
+		  "addr add 192.168.250.5/24 dev eth1" },
 	};
 	size_t i;
 

@@ -93,7 +93,8 @@ static uint64_t to_monotonic(const struct timespec *stamp)
 	struct timespec real;
 
 	clock_gettime(CLOCK_REALTIME, &real);
-	return now_ns() - (real.tv_sec - stamp->tv_sec) * 1000 * MS - (real.tv_nsec - stamp->tv_nsec);
+	return now_ns() - (real.tv_sec - stamp->tv_sec) * 1000 * MS -
+	       (real.tv_nsec - stamp->tv_nsec);
 }
 
 bool peer_hear(struct line *line, struct heard *heard, unsigned int timeout_ms)

@@ -179,7 +179,8 @@ static bool use_the_data_path(struct flnet *node)
 	       !flnet_read(node, 1, 36, words, 4) && flnet_read_bit(node, 1, 100, 0) == 1 &&
 	       flnet_snapshot(node, 9, &snapshot, words, 20) == 20 &&
 	       flnet_snapshot(node, OWN, &snapshot, words, 20) == 12 && !flnet_heartbeat(node) &&
-	       flnet_get_peers(node, &peer, 1) == 1 && flnet_get_counter(node, FLNET_CNT_JOINS) == 1;
+	       flnet_get_peers(node, &peer, 1) == 1 &&
+	       flnet_get_counter(node, FLNET_CNT_JOINS) == 1;
 }
 
 TEST_F(ring, the_data_path_makes_no_system_call_and_allocates_nothing)

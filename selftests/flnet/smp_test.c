@@ -71,7 +71,8 @@ TEST_F(cable, nothing_is_torn_between_busy_writers_and_readers)
 	__atomic_store_n(&stop, true, __ATOMIC_RELAXED);
 	for (n = 0; n < 2; n++)
 		pthread_join(writers[n], NULL);
-	EXPECT_EQ((uint16_t)(commits[0] + commits[1]), flnet_map_memory(plant.node[1])->area2[WORDS]);
+	EXPECT_EQ((uint16_t)(commits[0] + commits[1]),
+		  flnet_map_memory(plant.node[1])->area2[WORDS]);
 	TH_LOG("%u snapshots, %u + %u commits", snapshots, commits[0], commits[1]);
 	plant_close(&plant);
 }

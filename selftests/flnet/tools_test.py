@@ -163,7 +163,7 @@ def test_watch_and_events():
     equal(run("flnetctl -d flnet1 watch 2 0 2 --timeout 0").stdout.split()[1:], ["1?", "2?"])
     equal(ctl("-d flnet1 events --laps --count 1 --timeout 0", 7)["error"], "timeout")
     ctl("add ifname=eth1 mft=50")
-    ctl("status --wait 10")
+    eventually(lambda: ctl("read 2 64", None)["valid"] == [True])
     equal(ctl("events --laps --count 1")["event"], "lap")
 
 

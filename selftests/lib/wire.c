@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <string.h>
+#include <shim.h>
 
 #include "wire.h"
 
@@ -148,7 +148,7 @@ static const struct {
 } spoilt[] = {
 	{ "empty", LENGTH, CYCLIC_FRAME, 0, SAME },
 	{ "63 bytes", LENGTH, TOKEN_FRAME, 63, SAME },
-	{ "longer than any frame", LENGTH, CYCLIC_FRAME, 1400, SAME, { { 58, 1400 }, { 6, 1400 } } },
+	{ "too long", LENGTH, CYCLIC_FRAME, 1400, SAME, { { 58, 1400 }, { 6, 1400 } } },
 	{ "H_TYPE", TYPE, CYCLIC_FRAME, SAME, SAME, { { 2, 0x434f } } },
 	{ "SNA 0", NODE, CYCLIC_FRAME, SAME, SAME, { { 10, 0 } } },
 	{ "SNA 255", NODE, TOKEN_FRAME, SAME, SAME, { { 10, 255 } } },
@@ -190,7 +190,7 @@ bool wire_bad_frame(unsigned int i, const struct actor *actor, unsigned int dna,
 	struct wire *wire = &bad->wire;
 	int e;
 
-	if (i >= sizeof(spoilt) / sizeof(spoilt[0]))
+	if (i >= ARRAY_SIZE(spoilt))
 		return false;
 	sender.sz1 = 4;
 	sender.sz2 = spoilt[i].base == FIRST_BLOCK ? 600 : 16;

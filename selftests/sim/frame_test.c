@@ -62,14 +62,16 @@ TEST_F(pair, mutated_frames_never_touch_the_own_region)
 		sender.sz1 = random() % 20;
 		sender.ad2 = 3500 + random() % 600;
 		sender.sz2 = random() % 600;
-		wire = random() % 4 ? wire_cyclic(&sender, 5, 1 + random() % actor_blocks(&sender)) :
-				      wire_token(&sender, 1 + random() % 12);
+		wire = random() % 4 ?
+			       wire_cyclic(&sender, 5, 1 + random() % actor_blocks(&sender)) :
+			       wire_token(&sender, 1 + random() % 12);
 		for (n = random() % 3; n; n--)
 			wire.b[random() % 64] = random();
 		sim_inject(node, wire);
 		sim_run(50 * US);
 		for (n = 0; n < 8; n++)
-			ASSERT_EQ(0, node->memory->area1[100 + n % 4] | node->memory->area2[4000 + n]);
+			ASSERT_EQ(0,
+				  node->memory->area1[100 + n % 4] | node->memory->area2[4000 + n]);
 	}
 	EXPECT_LT(5000, COUNT(node, RX_ERRORS));
 	EXPECT_NE(0, node->memory->area2[4008]);
@@ -88,7 +90,9 @@ TEST_F(pair, every_alignment_and_length)
 			for (i = 0; i < 50; i++) {
 				const int at = i - self->peer.ad2;
 
-				ASSERT_EQ(at >= 0 && at < self->peer.sz2 ? 0x900 + self->peer.sz1 + at : 0,
+				ASSERT_EQ(at >= 0 && at < self->peer.sz2 ?
+						  0x900 + self->peer.sz1 + at :
+						  0,
 					  node->memory->area2[i]);
 			}
 		}

@@ -53,7 +53,7 @@ static int last_image(void)
 	return data_word(first, 0);
 }
 
-static int sent(FIXTURE_DATA(output) *self)
+static int sent(struct _test_data_output *self)
 {
 	sim_lap(self->node, &self->peer);
 	return last_image();
@@ -118,7 +118,7 @@ TEST_F(output, all_blocks_are_of_one_image)
 
 static void *write_without_pause(void *argument)
 {
-	FIXTURE_DATA(output) *self = argument;
+	struct _test_data_output *self = argument;
 	unsigned int value;
 
 	for (value = 1; !READ_ONCE(self->stop); value++) {

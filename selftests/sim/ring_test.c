@@ -9,8 +9,8 @@ static struct sim_node *add(int number, const char *more)
 {
 	char settings[120];
 
-	snprintf(settings, sizeof(settings), "node=%d area1=%d,2 area2=%d,32 %s", number, 2 * number,
-		 32 * number, more);
+	snprintf(settings, sizeof(settings), "node=%d area1=%d,2 area2=%d,32 %s", number,
+		 2 * number, 32 * number, more);
 	ring[number] = sim_add(settings);
 	ring[number]->memory->area1[2 * number + 1] = number;
 	ring[number]->memory->area2[32 * number + 31] = 1000 + number;

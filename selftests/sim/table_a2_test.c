@@ -306,7 +306,8 @@ TEST(d_e_f_confirm_address_overlap)
 		for (kind = 0; kind < 2; kind++) {
 			struct sim_node *node = node_in(*state);
 
-			sim_inject(node, kind ? wire_cyclic(&rival, 9, 1) : wire_join(&rival, REQUEST));
+			sim_inject(node,
+				   kind ? wire_cyclic(&rival, 9, 1) : wire_join(&rival, REQUEST));
 			EXPECT_EQ(*state, state_of(node));
 			EXPECT_EQ(7, SELF(node)->overlap_node);
 			EXPECT_EQ(0xc0, SELF(node)->lks);

@@ -93,7 +93,8 @@ int main(int argc, char **argv)
 
 	error = flnet_open(&node, argv[1], FLNET_OPEN_WRITE);
 	if (!error)
-		error = run(node, strtoul(argv[2], NULL, 10), argc > 3 ? strtol(argv[3], NULL, 10) : -1);
+		error = run(node, strtoul(argv[2], NULL, 10),
+			    argc > 3 ? strtol(argv[3], NULL, 10) : -1);
 	/* An orderly end says STOP. Closing in RUN would count as a failure. */
 	if (!error)
 		error = flnet_set_status(node, 0, 0);

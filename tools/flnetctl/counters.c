@@ -24,7 +24,7 @@ static const struct {
 	{ FLNET_CNT_BAD_TBN, "bad_tbn", "  a wrong number of blocks" },
 	{ FLNET_CNT_BAD_BSIZE, "bad_bsize", "  a wrong block size" },
 	{ FLNET_CNT_BAD_TFL, "bad_tfl", "  a wrong total length" },
-	{ FLNET_CNT_CYCLIC_ERRORS, "cyclic_errors", "cyclic frames refused or missing, among them:" },
+	{ FLNET_CNT_CYCLIC_ERRORS, "cyclic_errors", "cyclic frames refused or missing:" },
 	{ FLNET_CNT_CYCLIC_AREA_ERRORS, "cyclic_area_errors", "  for the region" },
 	{ FLNET_CNT_CYCLIC_CBN_ERRORS, "cyclic_cbn_errors", "  for a wrong or missing block" },
 	{ FLNET_CNT_CYCLIC_TBN_ERRORS, "cyclic_tbn_errors", "  for the number of blocks" },
@@ -42,7 +42,7 @@ static const struct {
 	{ FLNET_CNT_OTHER_VERSION, "other_version", "frames of another FL-net version" },
 	{ FLNET_CNT_DUPLICATE, "duplicate", "frames from another with our number" },
 	{ FLNET_CNT_ECHOES, "echoes", "our own frames, back through a loop" },
-	{ FLNET_CNT_IMAGES_REPEATED, "images_repeated", "tokens with old data: a bracket was open" },
+	{ FLNET_CNT_IMAGES_REPEATED, "images_repeated", "tokens sent during a long bracket" },
 	{ FLNET_CNT_ROLLBACKS, "rollbacks", "brackets that a dead program left open" },
 	{ FLNET_CNT_UPPER_ERRORS, "program_failures", "programs that died in RUN, or hung" },
 };
@@ -66,7 +66,8 @@ int command_counters(struct invocation *run)
 		if (want_json)
 			json_uint(counters[i].name, values[i]);
 		else
-			printf("%-20s %10u  %s\n", counters[i].name, values[i], counters[i].meaning);
+			printf("%-20s %10u  %s\n", counters[i].name, values[i],
+			       counters[i].meaning);
 	}
 	if (want_json)
 		json_close('}');

@@ -18,7 +18,8 @@ static void print_text(const struct flnet_event *event)
 		       event->lks & FLNET_LKS_OVERLAP ? ", region given up" : "");
 		break;
 	case FLNET_EVENT_PEER_CHANGED:
-		printf("node %u, %s, data %s%s\n", event->node, format_upper(event->uls, event->lks).s,
+		printf("node %u, %s, data %s%s\n", event->node,
+		       format_upper(event->uls, event->lks).s,
 		       event->flags & FLNET_PEER_VALID ? "valid" : "not valid",
 		       event->flags & FLNET_PEER_OVERLAP ? ", overlap" : "");
 		break;

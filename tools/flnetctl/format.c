@@ -99,7 +99,8 @@ struct text format_upper(uint16_t uls, uint8_t lks)
 	int len;
 
 	len = sprintf(text.s, "%s%s%s%s", uls & FLNET_ULS_RUN ? "RUN" : "STOP",
-		      uls & FLNET_ULS_WARNING ? " WARNING" : "", uls & FLNET_ULS_ALARM ? " ALARM" : "",
+		      uls & FLNET_ULS_WARNING ? " WARNING" : "",
+		      uls & FLNET_ULS_ALARM ? " ALARM" : "",
 		      lks & FLNET_LKS_UPPER_ERROR ? " (died or hangs)" : "");
 	if (uls & FLNET_ULS_CODE)
 		sprintf(text.s + len, " code 0x%03x", uls & FLNET_ULS_CODE);

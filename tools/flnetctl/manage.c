@@ -30,7 +30,8 @@ int command_add(struct invocation *run)
 	for (i = 0; i < run->arg_count; i++) {
 		value = strchr(run->args[i], '=');
 		if (!value)
-			return fail(RESULT_USAGE, "\"%s\" must be SETTING=VALUE: see flnetctl add --help",
+			return fail(RESULT_USAGE,
+				    "\"%s\" must be SETTING=VALUE: see flnetctl add --help",
 				    run->args[i]);
 		*value++ = '\0';
 		if (flnet_settings_set(&config, run->args[i], value, error))
@@ -43,7 +44,7 @@ int command_add(struct invocation *run)
 	if (index < 0)
 		return fail(index == -ENODEV ? RESULT_FAILED : result_of(index), "%s", error);
 	if (flnet_settings_tw_too_short(&config))
-		note("mft and the region's size leave no time to pass the token within tw: raise tw");
+		note("mft and the region's size leave no time to pass the token: raise tw");
 	if (!want_json)
 		puts(device_name(index).s);
 	return done(device_name(index).s);
@@ -59,7 +60,8 @@ int command_del(struct invocation *run)
 	if (run->arg_count && run->option[OPTION_DEVICE])
 		return fail(RESULT_USAGE, "name the node once: with -d, or after del");
 	if (device) {
-		name = strncmp(device, "/dev/", strlen("/dev/")) ? device : device + strlen("/dev/");
+		name = strncmp(device, "/dev/", strlen("/dev/")) ? device :
+								   device + strlen("/dev/");
 		if (strncmp(name, "flnet", strlen("flnet")) != 0 ||
 		    !parse_number(name + strlen("flnet"), &indexes[0]))
 			return fail(RESULT_USAGE, "\"%s\" must be a node, such as flnet0", device);

@@ -72,7 +72,8 @@ static int take_picture(struct picture *picture, const struct flnet *handle,
 			    !!(peer.flags & FLNET_PEER_IN_RING) == in_ring &&
 			    flnet_spans_overlap(span_in(&peer.region, place->area), wanted))
 				error = paint(picture, handle, place, node);
-	if (!error && self->node && flnet_spans_overlap(span_in(&self->region, place->area), wanted))
+	if (!error && self->node &&
+	    flnet_spans_overlap(span_in(&self->region, place->area), wanted))
 		error = paint(picture, handle, place, self->node);
 	return error;
 }
@@ -124,7 +125,8 @@ static void json_picture(const struct picture *picture, const struct place *plac
 	json_text("reason", flnet_reason_name(picture->self.reason));
 	json_open("values", '[');
 	for (i = 0; i < place->count; i++)
-		json_literal(NULL, format_value(place->type, value_at(picture, place, i).raw, true).s);
+		json_literal(NULL,
+			     format_value(place->type, value_at(picture, place, i).raw, true).s);
 	json_close(']');
 	json_open("nodes", '[');
 	for (i = 0; i < place->count; i++)
@@ -222,7 +224,8 @@ static void print_change(const struct picture *picture, const struct place *plac
 	for (i = 0; i < place->count; i++) {
 		const struct value value = value_at(picture, place, i);
 
-		printf(" %s%s", format_value(place->type, value.raw, false).s, value.valid ? "" : "?");
+		printf(" %s%s", format_value(place->type, value.raw, false).s,
+		       value.valid ? "" : "?");
 	}
 	putchar('\n');
 }
@@ -280,14 +283,15 @@ static int refuse_foreign(const struct place *place, const struct flnet_self *se
 	if (self->config.flags & FLNET_CONFIG_MONITOR)
 		return fail(RESULT_FAILED, "a monitor has no region to write");
 	if (self->overlap_node)
-		return fail(RESULT_FAILED, "we have no region to write: it overlaps that of node %u",
+		return fail(RESULT_FAILED,
+			    "we have no region to write: it overlaps that of node %u",
 			    self->overlap_node);
 	if (!own.words)
 		return fail(RESULT_FAILED, "we have no region in area %d: give one with area%d=",
 			    place->area, place->area);
 	return fail(RESULT_FAILED, "words %u to %u are not all in our region of area %d, %u to %u",
-		    place->address, place->address + place_words(place) - 1, place->area, own.address,
-		    own.address + own.words - 1U);
+		    place->address, place->address + place_words(place) - 1, place->area,
+		    own.address, own.address + own.words - 1U);
 }
 
 int command_write(struct invocation *run)
@@ -310,7 +314,7 @@ int command_write(struct invocation *run)
 
 	error = flnet_begin(run->node, BRACKET_WAIT_MS);
 	if (error == -EBUSY)
-		return fail(RESULT_FAILED, "another program has begun a write, and does not commit");
+		return fail(RESULT_FAILED, "another program has begun a write and not committed");
 	for (i = 0; !error && i < place.count; i++) {
 		parse_value(place.type, texts[i], &raw);
 		error = store(run->node, &place, i, raw);

@@ -45,7 +45,8 @@ static const char *data_state(const struct flnet_peer *row)
 		return "none";
 	if (row->flags & FLNET_PEER_VALID)
 		return "valid";
-	return row->flags & FLNET_PEER_FRESH && row->flags & FLNET_PEER_IN_RING ? "invalid" : "stale";
+	return row->flags & FLNET_PEER_FRESH && row->flags & FLNET_PEER_IN_RING ? "invalid" :
+										  "stale";
 }
 
 static void print_row(const struct flnet_peer *row, bool own)
@@ -101,8 +102,8 @@ int command_nodes(struct invocation *run)
 		json_text("reason", flnet_reason_name(self.reason));
 		json_open("nodes", '[');
 	} else {
-		printf(ROW, "NODE", "NAME", "ADDRESS", "AREA1", "AREA2", "TW", "MFT", "STATE", "DATA",
-		       "PROGRAM");
+		printf(ROW, "NODE", "NAME", "ADDRESS", "AREA1", "AREA2", "TW", "MFT", "STATE",
+		       "DATA", "PROGRAM");
 	}
 	for (n = FLNET_NODE_MIN; n <= FLNET_NODE_MAX; n++) {
 		const bool own = n == self.node && !(self.config.flags & FLNET_CONFIG_MONITOR);

@@ -30,9 +30,9 @@ void print_options(FILE *to, unsigned int which)
 	for (i = 0; i < OPTIONS; i++) {
 		if (!(which & 1U << i))
 			continue;
-		snprintf(left, sizeof(left), "%2s%c %s %s", options[i].brief ? options[i].brief : "",
-			 options[i].brief ? ',' : ' ', options[i].name,
-			 options[i].value ? options[i].value : "");
+		snprintf(left, sizeof(left), "%2s%c %s %s",
+			 options[i].brief ? options[i].brief : "", options[i].brief ? ',' : ' ',
+			 options[i].name, options[i].value ? options[i].value : "");
 		fprintf(to, "  %-22s %s\n", left, options[i].help);
 	}
 }
@@ -128,7 +128,8 @@ int check_options(const struct invocation *run, const char *command, unsigned in
 
 	for (i = 0; i < OPTIONS; i++)
 		if (run->option[i] && !(allowed & 1U << i))
-			return fail(RESULT_USAGE, "%s does not go with %s", options[i].name, command);
+			return fail(RESULT_USAGE, "%s does not go with %s", options[i].name,
+				    command);
 	return RESULT_OK;
 }
 

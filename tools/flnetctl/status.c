@@ -88,8 +88,8 @@ static void print_text(const char *device, const struct view *view)
 	int i;
 
 	if (has_ring(self))
-		printf("%s: %s for %s\n", device, self->reason ? "monitoring a ring" : "in the ring",
-		       since.s);
+		printf("%s: %s for %s\n", device,
+		       self->reason ? "monitoring a ring" : "in the ring", since.s);
 	else
 		printf("%s: not in a ring, because %s\n", device, view->why);
 	for (i = 0; i < view->warning_count; i++)
@@ -109,7 +109,8 @@ static void print_text(const char *device, const struct view *view)
 	putchar('\n');
 	if (has_ring(self))
 		print_ring(view);
-	printf("timer late %s on average (max %s)", format_duration(mean_lateness_ns(&view->lateness)).s,
+	printf("timer late %s on average (max %s)",
+	       format_duration(mean_lateness_ns(&view->lateness)).s,
 	       format_duration(view->lateness.max_ns).s);
 	if (config->flags & FLNET_CONFIG_PIN_CPU)
 		printf(", on CPU %u", config->cpu);

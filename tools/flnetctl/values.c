@@ -65,8 +65,8 @@ int parse_place(const struct invocation *run, uint32_t count, struct place *plac
 		type = *rest ? "bit" : "u16";
 	place->type = find_type(type);
 	if (!place->type)
-		return fail(RESULT_USAGE, "--type \"%s\" must be bit, u16, i16, hex, u32, i32 or f32",
-			    type);
+		return fail(RESULT_USAGE,
+			    "--type \"%s\" must be bit, u16, i16, hex, u32, i32 or f32", type);
 	if (*rest && place->type->bits != 1)
 		return fail(RESULT_USAGE, "%s is a bit, and cannot be --type %s", address, type);
 	if (place->address >= size || count > size * WORD_BITS ||
@@ -105,8 +105,9 @@ int parse_value(const struct value_type *type, const char *text, uint32_t *raw)
 		if (value >= min && value < min + range)
 			return RESULT_OK;
 	}
-	return fail(RESULT_USAGE, "\"%s\" is no %s: it must be %lld to %lld, in decimal or after 0x",
-		    text, type->name, min, min + range - 1);
+	return fail(RESULT_USAGE,
+		    "\"%s\" is no %s: it must be %lld to %lld, in decimal or after 0x", text,
+		    type->name, min, min + range - 1);
 }
 
 /* With as few digits as will read back the same. */

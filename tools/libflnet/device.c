@@ -180,7 +180,8 @@ int flnet_add(const struct flnet_config *config, char *error, size_t error_size)
 	if (!result)
 		return (int)add.index;
 	if (error)
-		snprintf(error, error_size, "%s", add.error[0] ? add.error : flnet_strerror(result));
+		snprintf(error, error_size, "%s",
+			 add.error[0] ? add.error : flnet_strerror(result));
 	return result;
 }
 

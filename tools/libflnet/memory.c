@@ -163,7 +163,8 @@ static int gather(uint16_t *words, size_t max_words, const struct flnet_memory *
 	memcpy(words, from->area1 + region.area1.address, sizeof(*words) * region.area1.words);
 	memcpy(words + region.area1.words, from->area2 + region.area2.address,
 	       sizeof(*words) * region.area2.words);
-	for (i = 0; BYTE_ORDER != LITTLE_ENDIAN && i < count; i++)
+	/* On a little-endian machine the compiler drops this. */
+	for (i = 0; i < count; i++)
 		words[i] = le16toh(words[i]);
 	return (int)count;
 }

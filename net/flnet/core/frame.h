@@ -82,6 +82,7 @@ struct flnet_names {
 	u8 reserved[2];
 };
 
+#define FLNET_IP_UDP_BYTES	28
 #define FLNET_HEADER_BYTES	64
 #define FLNET_JOIN_BYTES	96
 #define FLNET_FRAME_MAX_BYTES	(FLNET_HEADER_BYTES + FLNET_ACK_MAX_BYTES + FLNET_BLOCK_BYTES)

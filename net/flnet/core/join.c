@@ -79,6 +79,12 @@ static void on_own_number(struct flnet_core *core, const struct flnet_arrival *i
 		flnet_join_leave(core, FLNET_REASON_DUPLICATE);
 }
 
+static bool is_other_version(const struct flnet_self *self, const struct flnet_frame *frame)
+{
+	return frame->mode == FLNET_MODE_VER1 ? self->config.version != 1 :
+						self->config.version == 1;
+}
+
 static void on_other_version(struct flnet_core *core, const struct flnet_frame *frame)
 {
 	flnet_count(core, FLNET_CNT_OTHER_VERSION);
@@ -147,7 +153,7 @@ bool flnet_join_screen(struct flnet_core *core, const struct flnet_arrival *in)
 	}
 	if (frame->kind == FLNET_KIND_MESSAGE || frame->kind == FLNET_KIND_SOLICITATION)
 		return true;
-	if ((frame->mode == FLNET_MODE_VER1) != (self->config.version == 1)) {
+	if (is_other_version(self, frame)) {
 		on_other_version(core, frame);
 		return false;
 	}

@@ -261,7 +261,7 @@ int flnet_settings_check(const struct flnet_config *config, char *error)
 	if (config->flags & ~flags || config->ifname[sizeof(config->ifname) - 1] ||
 	    (config->cpu && !(config->flags & FLNET_CONFIG_PIN_CPU)) ||
 	    !is_zero(config->reserved, sizeof(config->reserved)))
-		return refuse(error, "a reserved field is set: the module may be older than the tool");
+		return refuse(error, "a reserved field is set: is the module too old?");
 	for (setting = flnet_settings; setting->name; setting++)
 		if (check_one(setting, config, error))
 			return -EINVAL;

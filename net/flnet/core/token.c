@@ -6,7 +6,7 @@
 /* Laps with messages that an RCT from one without outlasts. */
 #define RCT_LIFE_LAPS		16
 /* Preamble, Ethernet, IP and UDP headers, and the frame check sequence. */
-#define WIRE_OVERHEAD_BYTES	(8 + 14 + 20 + 8 + 4)
+#define WIRE_OVERHEAD_BYTES	(8 + 14 + FLNET_IP_UDP_BYTES + 4)
 
 static void set_holder(struct flnet_core *core, u8 holder)
 {
@@ -194,8 +194,9 @@ void flnet_token_mft_expired(struct flnet_core *core)
 
 	if (bytes) {
 		/* The interval counts from the end of the frame, which is still to come. */
-		core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + mft_ns(core) +
-						  (u64)(bytes + WIRE_OVERHEAD_BYTES) * core->byte_ns;
+		core->timer_ns[FLNET_TIMER_MFT] =
+			core->now_ns + mft_ns(core) +
+			(u64)(bytes + WIRE_OVERHEAD_BYTES) * core->byte_ns;
 		return;
 	}
 	if (core->status->self.config.version != 1) {
