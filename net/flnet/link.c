@@ -151,6 +151,7 @@ static bool reattach(struct flnet_node *node)
 	char error[FLNET_ERROR_LEN];
 	const int err = flnet_link_attach(node, error);
 
+	node->on_trial = !err;
 	if (!err)
 		return true;
 	if (err == -ENODEV || err == -EINVAL) {
@@ -174,6 +175,8 @@ void flnet_link_refresh(struct flnet_node *node)
 	ASSERT_RTNL();
 	if (!node->dev && !reattach(node))
 		return;
+	if (node->dev->flags & IFF_UP)
+		node->on_trial = false;
 	ifa = choose_address(node);
 	if (ifa && !link.node)
 		link.node = ntohl(ifa->ifa_local) & 0xff;
@@ -221,6 +224,11 @@ static void own_device_event(struct flnet_node *node, unsigned long event)
 		stop(node, FLNET_REASON_LINK_DOWN);
 		return;
 	case NETDEV_CHANGENAME:
+		/* Any new NIC can be "eth1" until udev has named it. */
+		if (node->on_trial) {
+			flnet_link_detach(node, FLNET_REASON_NO_INTERFACE);
+			return;
+		}
 		flnet_node_lock(node);
 		flnet_core_rename(&node->core, node->dev->name);
 		flnet_node_unlock(node);

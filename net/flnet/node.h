@@ -58,6 +58,7 @@ struct flnet_node {
 	struct packet_type tap;
 	struct flnet_subnet subnet;
 	struct flnet_link link;		/* what the core runs on; .node 0: stopped */
+	bool on_trial;			/* @dev was taken for its name, and is not up yet */
 
 	/* Owned by @kmsg_work. */
 	struct ratelimit_state kmsg_limit;

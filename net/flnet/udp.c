@@ -155,7 +155,10 @@ static bool transmit(struct flnet_node *node, u16 port, const struct flnet_heade
 	skb->dev = dev;
 	skb->protocol = htons(ETH_P_IP);
 	skb->priority = TC_PRIO_CONTROL;
-	/* One queue for all ports, or a token could overtake what it should follow. */
+	/* One queue for all ports and CPUs, or a token could overtake what it should follow. */
+#ifdef CONFIG_XPS
+	skb->sender_cpu = 1;
+#endif
 	__skb_set_sw_hash(skb, node->index + 1, true);
 	verdict = dev_queue_xmit(skb);
 	return !net_xmit_eval(verdict);

@@ -80,6 +80,14 @@ TEST_F(ring, a_rename_is_followed)
 	EXPECT_STREQ("plant", SELF(line)->config.ifname);
 }
 
+TEST_F(ring, a_stranger_that_has_the_name_for_a_moment_is_not_followed)
+{
+	shell("ip link del eth1 && ip link add eth1 type veth && ip link set eth1 name office");
+	EXPECT_EQ(FLNET_REASON_NO_INTERFACE, SELF(line)->reason);
+	line_plug(line);
+	EXPECT_TRUE(comes_back());
+}
+
 TEST_F(ring, a_deleted_interface_is_waited_for_and_so_is_a_port)
 {
 	struct sockaddr_in address = { .sin_family = AF_INET, .sin_port = htons(55001) };

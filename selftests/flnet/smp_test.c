@@ -77,6 +77,41 @@ TEST_F(cable, nothing_is_torn_between_busy_writers_and_readers)
 	plant_close(&plant);
 }
 
+static void *toggle_quickly(void *unused)
+{
+	uint16_t value = 0;
+	int i;
+
+	run_on(1);
+	while (!__atomic_load_n(&stop, __ATOMIC_RELAXED)) {
+		MUST(!flnet_begin(line->node, -1));
+		for (value++, i = 0; i < 8; i++)
+			__atomic_store_n(&line->memory->area2[i], value, __ATOMIC_RELAXED);
+		MUST(!flnet_commit(line->node));
+	}
+	return NULL;
+}
+
+/* With few words, a whole bracket fits into the time of one snapshot. */
+TEST_F(cable, nor_is_a_snapshot_of_our_own_few_words)
+{
+	struct flnet_snapshot snapshot;
+	pthread_t writer;
+	uint16_t words[8];
+	int i;
+
+	run_on(0);
+	line_add(line, "area2=0,8");
+	ASSERT_EQ(0, pthread_create(&writer, NULL, toggle_quickly, NULL));
+	for (i = 0; i < 1000000; i++)
+		if (flnet_snapshot(line->node, OWN, &snapshot, words, 8) == 8)
+			ASSERT_EQ(words[0], words[7]);
+	__atomic_store_n(&stop, true, __ATOMIC_RELAXED);
+	pthread_join(writer, NULL);
+	EXPECT_NE(0, words[0] | line->memory->area2[0]);
+	EXPECT_FALSE(snapshot.flags & FLNET_PEER_VALID);
+}
+
 static void *read_at_top_priority(void *reads)
 {
 	static uint16_t words[FLNET_MEMORY_WORDS];

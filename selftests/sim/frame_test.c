@@ -166,6 +166,45 @@ TEST_F(pair, validity_follows_what_the_peer_says)
 	}
 }
 
+TEST_F(pair, words_that_came_in_alarm_do_not_turn_valid)
+{
+	self->peer.uls = 0x4000;
+	sim_lap(self->node, &self->peer);
+	self->peer.uls = 0x8000;
+	sim_inject(self->node, wire_token(&self->peer, 5));
+	EXPECT_FALSE(PEER(self->node, 9)->flags & FLNET_PEER_VALID);
+}
+
+TEST_F(pair, words_that_another_node_wrote_do_not_turn_valid)
+{
+	struct actor rival = actor(20);
+
+	sim_turn(self->node, &rival, 21);
+	rival.ad2 = 576;
+	sim_turn(self->node, &rival, 21);
+	rival.ad2 = 2000;
+	sim_turn(self->node, &rival, 21);
+	EXPECT_EQ(0, PEER(self->node, 9)->flags & (FLNET_PEER_VALID | FLNET_PEER_OVERLAP));
+	sim_lap(self->node, &self->peer);
+	EXPECT_TRUE(PEER(self->node, 9)->flags & FLNET_PEER_VALID);
+}
+
+TEST_F(pair, words_turn_stale_long_before_a_large_silent_ring_is_given_up)
+{
+	struct actor other;
+	int n;
+
+	for (n = 128; n < 160; n++) {
+		other = actor(n);
+		sim_inject(self->node, wire_join(&other, REQUEST));
+	}
+	sim_lap(self->node, &self->peer);
+	sim_run(999 * MS);
+	EXPECT_TRUE(PEER(self->node, 9)->flags & FLNET_PEER_VALID);
+	sim_run(1001 * MS);
+	EXPECT_EQ(FLNET_PEER_KNOWN | FLNET_PEER_IN_RING, PEER(self->node, 9)->flags);
+}
+
 TEST_F(pair, two_peers_on_the_same_words_are_both_invalid)
 {
 	struct actor rival = actor(20);
@@ -177,7 +216,7 @@ TEST_F(pair, two_peers_on_the_same_words_are_both_invalid)
 	EXPECT_EQ(0x900 + 19, self->node->memory->area2[576 + 15]);
 	EXPECT_EQ(FLNET_PEER_OVERLAP, PEER(self->node, 9)->flags & 0x18);
 	EXPECT_EQ(FLNET_PEER_OVERLAP, PEER(self->node, 20)->flags & 0x18);
-	for (lap = 0; lap < 4; lap++)
+	for (lap = 0; lap < 5; lap++)
 		sim_lap(self->node, &self->peer);
 	EXPECT_EQ(FLNET_PEER_VALID, PEER(self->node, 9)->flags & 0x18);
 }
@@ -229,6 +268,11 @@ TEST_F(pair, our_own_frame_is_an_echo_and_no_duplicate)
 	sim_inject(self->node, echo);
 	EXPECT_EQ(FLNET_OWN_DUPLICATE, SELF(self->node)->own_status);
 	EXPECT_EQ(FLNET_REASON_NONE, SELF(self->node)->reason);
+	/* An echo may outlive our V_SEQ. */
+	flnet_core_rejoin(&self->node->core, sim_now);
+	flnet_core_receive(&self->node->core, sim_now, &self->node->link.station, echo.port, echo.b,
+			   echo.len);
+	EXPECT_EQ(FLNET_REASON_JOINING, SELF(self->node)->reason);
 }
 
 TEST_F(pair, a_ver1_frame_in_our_ring_only_sets_the_flag)
@@ -290,6 +334,17 @@ TEST(the_other_version_keeps_us_out_of_our_own_kind_too)
 	sim_request(node, &peer);
 	EXPECT_EQ(1, sim_sent);
 	EXPECT_EQ(0, SELF(node)->other_version_node);
+}
+
+TEST(a_monitor_forgets_a_lone_request)
+{
+	struct sim_node *node = sim_add("node=5 monitor=1");
+	const struct actor peer = actor(9);
+
+	sim_inject(node, wire_join(&peer, REQUEST));
+	EXPECT_EQ(1, RING(node)->peers);
+	sim_run(3000 * MS);
+	EXPECT_EQ(0, RING(node)->peers);
 }
 
 TEST(the_interval_starts_when_the_frame_has_left_the_wire)

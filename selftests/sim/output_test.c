@@ -116,15 +116,52 @@ TEST_F(output, all_blocks_are_of_one_image)
 	EXPECT_EQ(1, last_image());
 }
 
-static void *write_without_pause(void *argument)
+TEST_F(output, a_dead_programs_image_does_not_get_its_successors_status)
+{
+	flnet_core_set_upper(&self->node->core, sim_now, FLNET_ULS_RUN, 0);
+	flnet_core_drop_upper(&self->node->core, sim_now);
+	sim_turn(self->node, &self->peer, 5);
+	sim_run(150 * US);
+	flnet_core_set_upper(&self->node->core, sim_now, FLNET_ULS_RUN, 0);
+	sim_run_to(self->node, FLNET_STATE_TOKEN_WAIT);
+	EXPECT_EQ(0x50, LKS(&sim_frame(sim_sent - 2)->wire));
+	EXPECT_EQ(FLNET_ULS_ALARM, ULS(sim_last()));
+	sent(self);
+	EXPECT_EQ(FLNET_ULS_RUN, ULS(sim_last()));
+}
+
+TEST_F(output, a_rollback_brings_nothing_back_from_before_an_overlap)
+{
+	struct actor rival = actor(9);
+	int round;
+
+	fill(self->node, 1);
+	for (round = 0; round < 4; round++) {
+		begin(self->node);
+		sent(self);
+		commit(self->node);
+	}
+	rival.ad2 = 1001;
+	flnet_core_rejoin(&self->node->core, sim_now);
+	sim_turn(self->node, &rival, 9);
+	begin(self->node);
+	flnet_core_rejoin(&self->node->core, sim_now);
+	flnet_core_drop_writer(&self->node->core, WRITER, false);
+	EXPECT_EQ(0, self->node->memory->area2[1001]);
+}
+
+static void *write_busily(void *argument)
 {
 	struct _test_data_output *self = argument;
-	unsigned int value;
+	unsigned int value, spin;
 
 	for (value = 1; !READ_ONCE(self->stop); value++) {
 		begin(self->node);
 		fill(self->node, value);
 		commit(self->node);
+		/* Now and then, so that a bracket also opens during a copy of the live words. */
+		for (spin = 0; value % 2 && spin < 2000 && !READ_ONCE(self->stop); spin++)
+			;
 	}
 	return NULL;
 }
@@ -134,8 +171,8 @@ TEST_F(output, a_busy_writer_is_neither_torn_nor_starved)
 	int changes = 0, last = 0, value;
 	pthread_t thread;
 
-	ASSERT_EQ(0, pthread_create(&thread, NULL, write_without_pause, self));
-	while (changes < 500) {
+	ASSERT_EQ(0, pthread_create(&thread, NULL, write_busily, self));
+	while (changes < 3000) {
 		value = sent(self);
 		ASSERT_NE(-1, value);
 		changes += value != last;

@@ -96,6 +96,7 @@ TEST(any_offset_between_two_starts)
 			TH_LOG("offset %llu ms", offset / MS);
 		ring[1]->frozen = true;
 		ring[2]->frozen = true;
+		sim_run(1 * MS);
 	}
 }
 
@@ -195,6 +196,27 @@ TEST(two_rings_merge)
 	ring[5]->segment = 0;
 	sim_run(1000 * MS);
 	EXPECT_TRUE(is_one_ring(6));
+}
+
+/* With MFT 0 nobody holds a token for long enough to hear another, unless it means to. */
+TEST(a_doubled_token_dies_without_intervals_too)
+{
+	int count, n;
+	u32 laps;
+
+	for (count = 2; count <= 7; count++) {
+		add_range(1, count, "mft=0");
+		sim_run(4250 * MS);
+		sim_inject(ring[DNA(sim_last())], *sim_last());
+		sim_run(20 * MS);
+		laps = COUNT(ring[1], TX_TOKENS);
+		sim_run(100 * count * SIM_LATENCY_NS);
+		EXPECT_EQ(100, COUNT(ring[1], TX_TOKENS) - laps);
+		EXPECT_TRUE(is_one_ring(count));
+		for (n = 1; n <= count; n++)
+			ring[n]->frozen = true;
+		sim_run(1 * MS);
+	}
 }
 
 static bool lose_some(const struct sim_frame *frame)

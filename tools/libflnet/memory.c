@@ -169,25 +169,31 @@ static int gather(uint16_t *words, size_t max_words, const struct flnet_memory *
 	return (int)count;
 }
 
-/* The last complete image: the copy made at begin in a bracket, else the memory. */
-static const struct flnet_memory *own_image(const struct flnet *handle, uint32_t *seq)
-{
-	const struct flnet_output *out = handle->output;
-	uint32_t pair, slot;
+/* How far the writers have got. Each step of a bracket changes one of the three. */
+struct progress {
+	uint32_t seq, slot, tag;
+};
 
-	*seq = __atomic_load_n(&out->seq, __ATOMIC_ACQUIRE);
-	pair = __atomic_load_n(&out->latest, __ATOMIC_ACQUIRE) & 1;
-	slot = 2 * pair + (__atomic_load_n(&out->slot[pair], __ATOMIC_ACQUIRE) & 1);
-	if (*seq & 1 && __atomic_load_n(&out->tag[slot], __ATOMIC_RELAXED) == *seq)
-		return &out->image[slot];
-	return handle->memory;
+static struct progress progress_of(const struct flnet_output *out)
+{
+	struct progress now = { .seq = __atomic_load_n(&out->seq, __ATOMIC_ACQUIRE) };
+	const uint32_t pair = __atomic_load_n(&out->latest, __ATOMIC_ACQUIRE) & 1;
+
+	now.slot = 2 * pair + (__atomic_load_n(&out->slot[pair], __ATOMIC_ACQUIRE) & 1);
+	now.tag = __atomic_load_n(&out->tag[now.slot], __ATOMIC_RELAXED);
+	return now;
+}
+
+/* The last complete image: in a bracket the copy made at begin, and else the memory. */
+static const struct flnet_memory *own_image(const struct flnet *handle, struct progress at)
+{
+	return at.seq & 1 && at.tag == at.seq ? &handle->output->image[at.slot] : handle->memory;
 }
 
 static int snapshot_own(const struct flnet *handle, struct flnet_snapshot *snapshot,
 			uint16_t *words, size_t max_words)
 {
-	const struct flnet_memory *image;
-	uint32_t seq, seq_after;
+	struct progress before, after;
 	struct flnet_self self;
 	int tries, count;
 
@@ -200,15 +206,16 @@ static int snapshot_own(const struct flnet *handle, struct flnet_snapshot *snaps
 	};
 	if (self.lks & FLNET_LKS_PARTICIPATING)
 		snapshot->flags |= FLNET_PEER_IN_RING;
-	if (self.lks & FLNET_LKS_DATA_VALID)
+	if (self.lks & FLNET_LKS_PARTICIPATING && self.lks & FLNET_LKS_DATA_VALID)
 		snapshot->flags |= FLNET_PEER_VALID;
 
 	/* Only a writer that is running can make this fail, never one that we preempt. */
 	for (tries = 0; tries < OWN_SNAPSHOT_TRIES; tries++) {
-		image = own_image(handle, &seq);
-		count = gather(words, max_words, image, self.region);
+		before = progress_of(handle->output);
+		count = gather(words, max_words, own_image(handle, before), self.region);
 		__atomic_thread_fence(__ATOMIC_ACQUIRE);
-		if (own_image(handle, &seq_after) == image && seq_after == seq)
+		after = progress_of(handle->output);
+		if (!memcmp(&before, &after, sizeof(before)))
 			return count;
 	}
 	return -EAGAIN;

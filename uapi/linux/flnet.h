@@ -203,7 +203,7 @@ struct flnet_lateness {
 
 #define FLNET_PEER_KNOWN	0x01	/* heard at some time */
 #define FLNET_PEER_IN_RING	0x02
-#define FLNET_PEER_FRESH	0x04	/* its data came within three laps */
+#define FLNET_PEER_FRESH	0x04	/* its words are at most 3 laps and 2 s old */
 #define FLNET_PEER_OVERLAP	0x08	/* claims words of ours or a third node's */
 /*
  * In the ring, fresh, without overlap, and by its own word valid: no ALARM, no
@@ -515,7 +515,8 @@ static inline void __flnet_publish(struct flnet_output *out, const struct flnet_
 /*
  * Opens a bracket: no store from now on is sent before the commit. A node has
  * one bracket, so this returns 0 if it is open already, and 1 on success. If
- * @writer's file goes first, the own region is put back to how it is now.
+ * @writer's file goes first, the own region is put back to how it is now, and
+ * that undoes anybody's plain stores. Programs that share a node all bracket.
  */
 static inline int flnet_output_begin(struct flnet_output *out, const struct flnet_memory *memory,
 				     const struct flnet_status *status, __u32 writer)

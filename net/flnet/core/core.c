@@ -53,11 +53,19 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 	},
 	/* Not in the standard: g) for a node that never asks to join. */
 	[FLNET_STATE_MONITOR] = {
-		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
+		[FLNET_KIND_REQUEST] = flnet_join_on_monitored_request,
 		[FLNET_KIND_TOKEN] = flnet_token_on_monitored,
 		[FLNET_KIND_CYCLIC] = flnet_cyclic_on_frame,
 	},
 };
+
+static void each_second(struct flnet_core *core)
+{
+	core->second_ns += NSEC_PER_SEC;
+	core->timer_ns[FLNET_TIMER_SECOND] = core->second_ns;
+	flnet_count(core, FLNET_CNT_UPTIME_S);
+	flnet_peers_age(core);
+}
 
 /* The "timeout" columns. A timer only runs in the states named. */
 static void (*const on_timeout[FLNET_TIMERS])(struct flnet_core *core) = {
@@ -71,7 +79,7 @@ static void (*const on_timeout[FLNET_TIMERS])(struct flnet_core *core) = {
 	[FLNET_TIMER_THT] = flnet_token_tht_expired,	/* h) */
 	[FLNET_TIMER_OTHER_VERSION] = flnet_join_other_version_expired,
 	[FLNET_TIMER_HEARTBEAT] = flnet_upper_check,
-	[FLNET_TIMER_SECOND] = flnet_log_second,
+	[FLNET_TIMER_SECOND] = each_second,
 };
 
 static enum flnet_timer first_timer(const struct flnet_core *core)

@@ -38,6 +38,7 @@ struct flnet_link {
 };
 
 struct flnet_join {
+	u32 old_v_seq;		/* ours before this attempt */
 	u8 laps;		/* e) tokens to the lowest node so far */
 	u8 lone_rounds;		/* d) rounds in a row that nobody answered */
 	bool requested;		/* d) our request is out */
@@ -51,6 +52,7 @@ struct flnet_token {
 	u8 received;		/* own tokens since joining, up to three */
 	u8 skips;		/* tokens that passed us by since then */
 	u8 last_sender;
+	bool second_suspected;
 	bool message_in_lap;
 	u8 rct_laps_left;	/* for which RCT waits for a lap without messages */
 	u16 rct_ms;
@@ -64,6 +66,7 @@ struct flnet_peers {
 	u32 heard_lap[256];
 	u16 wait_ms[256];	/* the TWs from this node up to ours */
 	u8 dry_tokens[256];	/* its tokens since its last data */
+	bool trusted[256];	/* its words came as valid, and are its own still */
 	u8 overlaps[256];	/* members that its region overlaps */
 };
 
@@ -84,6 +87,8 @@ struct flnet_image {
 	u32 tag;		/* the flnet_output.seq that it stands for */
 	u8 complete;		/* the buffer that holds it */
 	u8 blocks_sent;
+	u16 uls;		/* as they were when it was taken */
+	u8 lks;
 	struct flnet_words buffer[2];
 };
 

@@ -74,6 +74,19 @@ const u8 *flnet_cyclic_end(struct flnet_core *core, const struct flnet_frame *to
 	return words;
 }
 
+/*
+ * A header for this turn. Bad news goes out at once, but good news waits for
+ * the next image: this one may be a dead program's.
+ */
+void flnet_cyclic_header(const struct flnet_core *core, struct flnet_frame *frame, u16 tcd)
+{
+	flnet_self_frame(core, frame, tcd, core->status->ring.next_node);
+	if (frame->lks & FLNET_LKS_DATA_VALID) {
+		frame->uls = core->image.uls;
+		frame->lks = core->image.lks;
+	}
+}
+
 /* Sends the next block. Returns the size of its frame, or 0 if it was the last. */
 unsigned int flnet_cyclic_send(struct flnet_core *core)
 {
@@ -86,8 +99,10 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 	if (!image->blocks_sent) {
 		flnet_upper_check(core);
 		flnet_memory_take_image(core);
+		image->uls = self->uls;
+		image->lks = self->lks;
 	}
-	flnet_self_frame(core, &frame, FLNET_TCD_CYCLIC, core->status->ring.next_node);
+	flnet_cyclic_header(core, &frame, FLNET_TCD_CYCLIC);
 	frame.tfl += total;
 	frame.cbn = ++image->blocks_sent;
 	frame.tbn = flnet_blocks(total);

@@ -82,6 +82,7 @@ void flnet_join_on_cyclic(struct flnet_core *core, const struct flnet_arrival *i
 void flnet_join_on_first_token(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_early_token(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_lap_token(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_on_monitored_request(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_tdt_expired(struct flnet_core *core);
 void flnet_join_trwt_expired(struct flnet_core *core);
 void flnet_join_pwt_expired(struct flnet_core *core);
@@ -108,11 +109,13 @@ void flnet_peers_token(struct flnet_core *core, const struct flnet_arrival *in, 
 void flnet_peers_cyclic(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words);
 void flnet_peers_other_version(struct flnet_core *core, u8 node);
 void flnet_peers_end_lap(struct flnet_core *core);
+void flnet_peers_age(struct flnet_core *core);
 void flnet_peers_clear(struct flnet_core *core);
 
 /* cyclic.c */
 void flnet_cyclic_on_frame(struct flnet_core *core, const struct flnet_arrival *in);
 const u8 *flnet_cyclic_end(struct flnet_core *core, const struct flnet_frame *token);
+void flnet_cyclic_header(const struct flnet_core *core, struct flnet_frame *frame, u16 tcd);
 unsigned int flnet_cyclic_send(struct flnet_core *core);
 
 /* memory.c */
@@ -127,6 +130,5 @@ void flnet_upper_check(struct flnet_core *core);
 /* log.c */
 void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame,
 			enum flnet_fault fault);
-void flnet_log_second(struct flnet_core *core);
 
 #endif

@@ -64,7 +64,7 @@ static void on_own_number(struct flnet_core *core, const struct flnet_arrival *i
 {
 	struct flnet_self *self = &core->status->self;
 
-	if (in->frame.v_seq == self->v_seq &&
+	if ((in->frame.v_seq == self->v_seq || in->frame.v_seq == core->join.old_v_seq) &&
 	    !memcmp(in->from->mac, self->station.mac, sizeof(self->station.mac))) {
 		flnet_count(core, FLNET_CNT_ECHOES);
 		return;
@@ -184,6 +184,9 @@ static void announce(struct flnet_core *core, u16 tcd)
 	memcpy(names.vdn, config->vendor, FLNET_NAME_LEN);
 	memcpy(names.msn, config->model, FLNET_NAME_LEN);
 	flnet_self_frame(core, &frame, tcd, FLNET_BROADCAST);
+	/* JEM 1479 table 27 has neither. */
+	frame.uls = 0;
+	frame.lks = 0;
 	frame.tfl = FLNET_JOIN_BYTES;
 	frame.data = (const u8 *)&names;
 	frame.data_bytes = sizeof(names);
@@ -311,4 +314,12 @@ void flnet_join_pwt_expired(struct flnet_core *core)
 void flnet_join_3cwt_expired(struct flnet_core *core)
 {
 	flnet_join_restart(core, FLNET_REASON_RING_STALLED);
+}
+
+/* If no ring comes of it, the monitor forgets the node again. */
+void flnet_join_on_monitored_request(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	flnet_peers_on_request(core, in);
+	if (core->timer_ns[FLNET_TIMER_TDT] == FLNET_NEVER)
+		flnet_timer_start(core, FLNET_TIMER_TDT, FLNET_TDT_MS);
 }

@@ -37,13 +37,6 @@ void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame
 		flnet_count(core, cyclic_counter[fault]);
 }
 
-void flnet_log_second(struct flnet_core *core)
-{
-	flnet_count(core, FLNET_CNT_UPTIME_S);
-	core->second_ns += NSEC_PER_SEC;
-	core->timer_ns[FLNET_TIMER_SECOND] = core->second_ns;
-}
-
 void flnet_core_timer_late(struct flnet_core *core, u64 late_ns)
 {
 	struct flnet_lateness *lateness = &core->status->lateness;

@@ -85,11 +85,11 @@ void flnet_memory_store(struct flnet_core *core, const struct flnet_region *regi
 	put_region(core->memory, words, region, &core->status->self.region);
 }
 
-static void put_own(struct flnet_core *core, const u8 *words)
+static void put_own(struct flnet_core *core, struct flnet_memory *to, const u8 *words)
 {
 	static const struct flnet_region nothing;
 
-	put_region(core->memory, words, &core->status->self.region, &nothing);
+	put_region(to, words, &core->status->self.region, &nothing);
 }
 
 /* Copies the own region of @from into the buffer that is not being sent. */
@@ -153,10 +153,13 @@ void flnet_memory_take_image(struct flnet_core *core)
 void flnet_memory_clear_own(struct flnet_core *core)
 {
 	struct flnet_words *image = &core->image.buffer[core->image.complete];
+	const unsigned int slot = claim_slot(core->output);
 
 	memset(image, 0, sizeof(*image));
-	core->image.tag = READ_ONCE(core->output->tag[claim_slot(core->output)]);
-	put_own(core, image->bytes);
+	core->image.tag = READ_ONCE(core->output->tag[slot]);
+	put_own(core, core->memory, image->bytes);
+	/* An open bracket would be rolled back to this. */
+	put_own(core, &core->output->image[slot], image->bytes);
 }
 
 /*
@@ -175,7 +178,7 @@ void flnet_core_drop_writer(struct flnet_core *core, u32 writer, bool last)
 		slot = claim_slot(output);
 		/* With another tag it died in begin or commit, and the region is whole. */
 		if (READ_ONCE(output->tag[slot]) == seq)
-			put_own(core, get_own(core, &output->image[slot]));
+			put_own(core, core->memory, get_own(core, &output->image[slot]));
 		WRITE_ONCE(output->tag[slot], seq + 1);
 		/* The words first, for a reader of the own region. */
 		smp_store_release(&output->seq, seq + 1);

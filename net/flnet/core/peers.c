@@ -33,10 +33,17 @@ static void emit(struct flnet_core *core, enum flnet_event_type type,
 	flnet_host_event(core, &event);
 }
 
+static bool says_valid(const struct flnet_peer *peer)
+{
+	return !(peer->uls & FLNET_ULS_ALARM) && peer->lks & FLNET_LKS_DATA_VALID &&
+	       !(peer->lks & FLNET_LKS_UPPER_ERROR);
+}
+
 /* Works out the flags that follow from the rest of an open entry, and closes it. */
 static void derive_and_close(struct flnet_core *core, struct flnet_peer *peer)
 {
 	u16 flags = peer->flags & ~(FLNET_PEER_OVERLAP | FLNET_PEER_VALID);
+	bool *trusted = &core->peers.trusted[peer->node];
 
 	peer->lks &= ~FLNET_LKS_PARTICIPATING;
 	if (is_member(peer)) {
@@ -44,10 +51,12 @@ static void derive_and_close(struct flnet_core *core, struct flnet_peer *peer)
 		if (core->peers.overlaps[peer->node] ||
 		    flnet_regions_overlap(&peer->region, &core->status->self.region))
 			flags |= FLNET_PEER_OVERLAP;
-		else if (flags & FLNET_PEER_FRESH && !(peer->uls & FLNET_ULS_ALARM) &&
-			 peer->lks & FLNET_LKS_DATA_VALID && !(peer->lks & FLNET_LKS_UPPER_ERROR))
-			flags |= FLNET_PEER_VALID;
 	}
+	/* Once lost, trust comes back only with new words. */
+	if (flags & FLNET_PEER_OVERLAP || !says_valid(peer))
+		*trusted = false;
+	if (is_member(peer) && flags & FLNET_PEER_FRESH && *trusted)
+		flags |= FLNET_PEER_VALID;
 	peer->flags = flags;
 	flnet_table_close(&peer->seq);
 }
@@ -187,6 +196,7 @@ static void enter(struct flnet_core *core, const struct flnet_arrival *in, const
 		peer->data_ns = core->now_ns;
 		peer->updates++;
 		core->peers.dry_tokens[frame->sna] = 0;
+		core->peers.trusted[frame->sna] = true;
 	} else if (core->peers.dry_tokens[frame->sna] > FLNET_LAPS) {
 		peer->flags &= ~FLNET_PEER_FRESH;
 	}
@@ -296,6 +306,25 @@ void flnet_peers_end_lap(struct flnet_core *core)
 		rebuild(core);
 	peers->lap++;
 	peers->heard = 0;
+}
+
+/*
+ * When the line is cut, three laps of a large ring are many seconds of waiting
+ * for tokens. The members stay that long, but their words do not stay fresh.
+ */
+void flnet_peers_age(struct flnet_core *core)
+{
+	const u64 limit_ns = max((u64)NSEC_PER_SEC, core->status->ring.rct_ns);
+	struct flnet_peer *peer;
+
+	for_each_member(core, peer) {
+		if (!(peer->flags & FLNET_PEER_FRESH) || core->now_ns - peer->data_ns < limit_ns)
+			continue;
+		flnet_table_open(&peer->seq);
+		peer->flags &= ~FLNET_PEER_FRESH;
+		derive_and_close(core, peer);
+		emit(core, FLNET_EVENT_PEER_CHANGED, peer);
+	}
 }
 
 void flnet_peers_clear(struct flnet_core *core)

@@ -112,6 +112,7 @@ void flnet_self_reset(struct flnet_core *core)
 	self->overlap_node = 0;
 	self->own_status &= ~FLNET_OWN_DUPLICATE;
 	memset(&self->duplicate, 0, sizeof(self->duplicate));
+	core->join.old_v_seq = self->v_seq;
 	self->v_seq = random ? random : 1;
 	derive_and_close(core);
 

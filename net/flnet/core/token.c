@@ -5,6 +5,8 @@
 #define MFT_UNIT_NS		(100 * NSEC_PER_USEC)
 /* Laps with messages that an RCT from one without outlasts. */
 #define RCT_LIFE_LAPS		16
+/* A generous hop in a ring without intervals. */
+#define LINGER_HOP_NS		(200 * NSEC_PER_USEC)
 /* Preamble, Ethernet, IP and UDP headers, and the frame check sequence. */
 #define WIRE_OVERHEAD_BYTES	(8 + 14 + FLNET_IP_UDP_BYTES + 4)
 
@@ -109,6 +111,22 @@ static u64 mft_ns(const struct flnet_core *core)
 	return (u64)core->status->ring.mft_100us * MFT_UNIT_NS;
 }
 
+/*
+ * Two tokens merge when one is heard while the other is held, and with MFT 0 we
+ * hold ours for no time at all. So after a sign of a second, we keep it for a lap.
+ */
+static u64 first_frame_delay_ns(struct flnet_core *core)
+{
+	const struct flnet_status *status = core->status;
+	const bool suspected = core->token.second_suspected;
+
+	core->token.second_suspected = false;
+	if (status->ring.mft_100us || !suspected)
+		return mft_ns(core);
+	return min_t(u64, (status->ring.peers + 1ULL) * LINGER_HOP_NS,
+		     flnet_ms(status->self.config.tw_ms) / 4);
+}
+
 /* => h), unless the lap that this ends was the last of the last peer. */
 static bool take(struct flnet_core *core, bool received)
 {
@@ -128,7 +146,7 @@ static bool take(struct flnet_core *core, bool received)
 	core->image.blocks_sent = 0;
 	flnet_self_enter(core, FLNET_STATE_TOKEN_HOLD);
 	flnet_timer_start(core, FLNET_TIMER_THT, self->config.tw_ms);
-	core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + mft_ns(core);
+	core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + first_frame_delay_ns(core);
 	return true;
 }
 
@@ -146,6 +164,8 @@ void flnet_token_tw_expired(struct flnet_core *core)
 	flnet_cyclic_end(core, NULL);
 	if (!take(core, false))
 		return;
+	/* The old one may only have been late. */
+	core->token.second_suspected = true;
 	flnet_count(core, FLNET_CNT_TOKENS_REISSUED);
 	flnet_host_trace_token(core, FLNET_TOKEN_REISSUED, holder, core->status->self.node);
 }
@@ -202,7 +222,7 @@ void flnet_token_mft_expired(struct flnet_core *core)
 	if (core->status->self.config.version != 1) {
 		if (too_late(core))
 			return;
-		flnet_self_frame(core, &token, FLNET_TCD_TOKEN, next);
+		flnet_cyclic_header(core, &token, FLNET_TCD_TOKEN);
 		flnet_self_send(core, FLNET_PORT_CYCLIC, &token);
 	}
 	flnet_count(core, FLNET_CNT_TX_TOKENS);
@@ -223,6 +243,10 @@ void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival 
 	const u8 own = core->status->self.node;
 
 	flnet_peers_token(core, in, flnet_cyclic_end(core, frame));
+	/* It is not from the holder, or comes a second time without new data. */
+	if (flnet_in_ring(core) && (frame->sna != core->status->ring.token_holder ||
+				    core->peers.dry_tokens[frame->sna] == 2))
+		core->token.second_suspected = true;
 	if (frame->dna == own) {
 		core->token.skips = 0;
 		take(core, true);
