@@ -2,15 +2,16 @@
 
 obj-m := flnet.o
 
-core := core cyclic frame join log memory peers self settings token upper
-binding := chardev control events kmsg link main node timer trace udp
+core := builtin core cyclic frame inbox jobs join log memory outbox peers self services \
+	settings token upper
+binding := chardev control endpoint events kmsg link main messages node socket timer trace udp
 flnet-y := $(core:%=net/flnet/core/%.o) $(binding:%=net/flnet/%.o)
 
 ccflags-y := -I$(src)/uapi -I$(src)/include -I$(obj)/net/flnet
 
 # Compile probes for net/flnet/compat.h. They run at each build, because the
 # same tree may be built for another kernel next, but rewrite only a changed file.
-probes := LINUX_UNALIGNED_H VM_FLAGS_CLEAR HRTIMER_SETUP
+probes := LINUX_UNALIGNED_H VM_FLAGS_CLEAR HRTIMER_SETUP SOCKADDR_UNSIZED
 
 define filechk_probes
 	for probe in $(probes); do \

@@ -28,6 +28,7 @@ static int chardev_open(struct inode *inode, struct file *filp)
 	}
 	file->node = node;
 	mutex_init(&file->lock);
+	flnet_endpoint_init(&file->endpoint, node, NULL);
 
 	flnet_node_lock(node);
 	flnet_events_open(file);
@@ -49,6 +50,7 @@ static int chardev_release(struct inode *inode, struct file *filp)
 	struct flnet_node *node = file->node;
 
 	if (file->writer) {
+		flnet_endpoint_close(&file->endpoint);
 		flnet_node_lock(node);
 		flnet_core_drop_writer(&node->core, file->writer, !--node->writers);
 		if (node->upper_owner == file) {
@@ -182,7 +184,7 @@ static long chardev_ioctl(struct file *filp, unsigned int command, unsigned long
 
 	while (row->command != command)
 		if (++row == ioctls + ARRAY_SIZE(ioctls))
-			return -ENOTTY;
+			return flnet_messages_ioctl(file, command, user);
 	if (row->changes_node && !file->writer)
 		return -EBADF;
 	if (READ_ONCE(file->node->deleted))
@@ -198,13 +200,18 @@ static long chardev_ioctl(struct file *filp, unsigned int command, unsigned long
 	return err;
 }
 
+static __poll_t chardev_poll(struct file *filp, poll_table *table)
+{
+	return flnet_events_poll(filp, table) | flnet_messages_poll(filp, table);
+}
+
 static const struct file_operations chardev_ops = {
 	.owner = THIS_MODULE,
 	.open = chardev_open,
 	.release = chardev_release,
 	.mmap = chardev_mmap,
 	.read = flnet_events_read,
-	.poll = flnet_events_poll,
+	.poll = chardev_poll,
 	.unlocked_ioctl = chardev_ioctl,
 	.compat_ioctl = compat_ptr_ioctl,
 };

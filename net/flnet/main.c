@@ -53,6 +53,16 @@ module_param_cb(remote_config, &parameter_ops, NULL, 0);
 MODULE_PARM_DESC(remote_config, "1: let the network change the settings");
 module_param_cb(cpu, &parameter_ops, NULL, 0);
 MODULE_PARM_DESC(cpu, "CPU for the timer (default -1: any)");
+module_param_cb(mode, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(mode, "MODE to send (default 0: by version, or as the ring does)");
+module_param_cb(bct, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(bct, "M_CTL of a 1:n message");
+module_param_cb(ppt, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(ppt, "M_CTL of a 1:1 message");
+module_param_cb(rpl, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(rpl, "M_CTL of a frame with ACKs");
+module_param_cb(ack_layout, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(ack_layout, "Order of an ACK's status and TCD, 0-3");
 
 static int __init create_first_node(void)
 {
@@ -81,11 +91,16 @@ static int __init flnet_init(void)
 	err = flnet_link_init();
 	if (err)
 		goto exit_chardev;
-	err = create_first_node() ?: flnet_control_init();
+	err = create_first_node() ?: flnet_socket_init();
 	if (err)
 		goto exit_link;
+	err = flnet_control_init();
+	if (err)
+		goto exit_socket;
 	return 0;
 
+exit_socket:
+	flnet_socket_exit();
 exit_link:
 	flnet_link_exit();
 exit_chardev:
@@ -97,6 +112,7 @@ exit_chardev:
 static void __exit flnet_exit(void)
 {
 	flnet_control_exit();
+	flnet_socket_exit();
 	flnet_link_exit();
 	udp_encap_disable();
 	flnet_chardev_exit();

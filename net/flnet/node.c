@@ -11,7 +11,7 @@
 /* The promise of 256 KiB a node, with room left for its sockets and its device. */
 static_assert(ALIGN(sizeof(struct flnet_node), SZ_4K) + ALIGN(sizeof(struct flnet_memory), SZ_4K) +
 	      ALIGN(sizeof(struct flnet_status), SZ_4K) +
-	      ALIGN(sizeof(struct flnet_output), SZ_4K) <= SZ_256K - SZ_16K);
+	      ALIGN(sizeof(struct flnet_output), SZ_4K) <= SZ_256K - SZ_8K);
 
 /* By index. Changed under RTNL. */
 DEFINE_XARRAY_ALLOC(flnet_nodes);
@@ -67,6 +67,7 @@ static struct flnet_node *node_alloc(struct net *net, const struct flnet_config 
 	node->net = net;
 	node->cpu = config->flags & FLNET_CONFIG_PIN_CPU ? config->cpu : -1;
 	spin_lock_init(&node->lock);
+	INIT_LIST_HEAD(&node->socket_endpoints);
 	init_waitqueue_head(&node->event_wait);
 	init_waitqueue_head(&node->lap_wait);
 	flnet_timer_init(node);
@@ -82,6 +83,7 @@ static void node_shut_down(struct flnet_node *node)
 	flnet_node_lock(node);
 	WRITE_ONCE(node->deleted, true);
 	flnet_core_stop(&node->core, ktime_get_ns(), FLNET_REASON_DELETED);
+	flnet_socket_hang_up(node);
 	flnet_node_unlock(node);
 
 	flnet_link_detach(node, FLNET_REASON_DELETED);

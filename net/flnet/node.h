@@ -16,6 +16,7 @@
 
 #include "core/core.h"
 #include "core/settings.h"
+#include "endpoint.h"
 
 /* The interface's address, and who else on this box has one in its subnet. */
 struct flnet_subnet {
@@ -27,15 +28,16 @@ struct flnet_subnet {
 /*
  * One node: one interface in one namespace, and one /dev/flnetN.
  *
- * Lock order: RTNL or flnet_file.lock, then @lock, then the device's queue
- * locks. Frames are sent under @lock, which keeps them in order. That cannot
+ * Lock order: RTNL, or a lock of a file or socket; then @lock; then the device's
+ * queue locks. Frames are sent under @lock, which keeps them in order. That cannot
  * recurse, because a device only queues frames for a later softirq.
  *
  * A node lives in two stages. flnet_node_destroy() ends the first, under RTNL,
  * on FLNET_IOC_DEL, on namespace exit or on module exit. After it no frame,
  * timer or work item refers to the node, and @net may be gone. The memory goes
  * with the last reference: the table of nodes holds one until then, and so
- * does each open file, which a mapping keeps open. Losing the interface ends
+ * does each socket and each open file, which a mapping keeps open.
+ * Losing the interface ends
  * neither stage. The node waits for one of the same name.
  */
 struct flnet_node {
@@ -79,7 +81,10 @@ struct flnet_node {
 	u16 ip_id;
 	u32 writers;			/* files open for writing */
 	u32 last_writer;
+	u32 orphans;			/* jobs of closed sockets */
 	struct flnet_file *upper_owner;
+	struct list_head socket_endpoints;
+	struct flnet_claim_slot claims[FLNET_CLAIMS_MAX];
 	u64 event_count;
 	struct flnet_event events[FLNET_EVENT_QUEUE];
 	u8 linear[FLNET_FRAME_MAX_BYTES];	/* for a frame that came in pieces */
@@ -91,6 +96,7 @@ struct flnet_file {
 	struct flnet_node *node;
 	u32 writer;			/* 0 if opened read-only */
 	struct mutex lock;		/* one reader at a time; not held while waiting */
+	struct flnet_endpoint endpoint;
 
 	/* Under the node's lock. */
 	u32 event_mask;
@@ -132,6 +138,15 @@ int flnet_events_subscribe(struct flnet_file *file, const struct flnet_subscribe
 int flnet_events_wait_lap(struct flnet_node *node, struct flnet_lap_wait *request);
 ssize_t flnet_events_read(struct file *filp, char __user *buffer, size_t size, loff_t *pos);
 __poll_t flnet_events_poll(struct file *filp, poll_table *table);
+
+/* messages.c */
+long flnet_messages_ioctl(struct flnet_file *file, unsigned int command, void __user *user);
+__poll_t flnet_messages_poll(struct file *filp, poll_table *table);
+
+/* socket.c */
+void flnet_socket_hang_up(struct flnet_node *node);
+int flnet_socket_init(void);
+void flnet_socket_exit(void);
 
 /* kmsg.c */
 void flnet_kmsg_init(struct flnet_node *node);

@@ -8,9 +8,14 @@
 #endif
 
 #ifdef PROBE_VM_FLAGS_CLEAR
-static_assert(sizeof(&vm_flags_clear));
+void *const probe = vm_flags_clear;
 #endif
 
 #ifdef PROBE_HRTIMER_SETUP
-static_assert(sizeof(&hrtimer_setup));
+void *const probe = hrtimer_setup;
+#endif
+
+#ifdef PROBE_SOCKADDR_UNSIZED
+#include <linux/socket.h>
+static_assert(sizeof(struct sockaddr_unsized));
 #endif

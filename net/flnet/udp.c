@@ -101,7 +101,7 @@ static int tap_hook(struct sk_buff *skb, struct net_device *dev, struct packet_t
 	return NET_RX_SUCCESS;
 }
 
-static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb, u16 port)
+static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb, __be32 dest, u16 port)
 {
 	const __be32 source = node->status->self.station.ip;
 	struct udphdr *udp = skb_push(skb, sizeof(*udp));
@@ -114,7 +114,7 @@ static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb, u16 port)
 		.dest = htons(port),
 		.len = htons(len),
 	};
-	udp->check = csum_tcpudp_magic(source, node->broadcast, len, IPPROTO_UDP,
+	udp->check = csum_tcpudp_magic(source, dest, len, IPPROTO_UDP,
 				       csum_partial(udp, len, 0)) ?: CSUM_MANGLED_0;
 
 	ip = skb_push(skb, sizeof(*ip));
@@ -128,29 +128,31 @@ static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb, u16 port)
 		.protocol = IPPROTO_UDP,
 	};
 	ip->saddr = source;
-	ip->daddr = node->broadcast;
+	ip->daddr = dest;
 	ip->check = ip_fast_csum(ip, ip->ihl);
 }
 
 /* Not through IP: that would loop broadcasts back to us, and could wait for ARP. */
-static bool transmit(struct flnet_node *node, u16 port, const struct flnet_header *header,
-		     const void *data, size_t data_bytes)
+static bool transmit(struct flnet_node *node, const struct flnet_packet *packet)
 {
+	const unsigned int len = sizeof(packet->header) + packet->extra_bytes + packet->data_bytes;
+	const struct flnet_station *to = packet->to;
 	struct net_device *dev = node->dev;
 	const unsigned int headroom = LL_RESERVED_SPACE(dev) + sizeof(struct ip_udp);
 	struct sk_buff *skb;
 	int verdict;
 
-	skb = alloc_skb(headroom + sizeof(*header) + data_bytes + dev->needed_tailroom,
-			GFP_ATOMIC | __GFP_NOWARN);
+	skb = alloc_skb(headroom + len + dev->needed_tailroom, GFP_ATOMIC | __GFP_NOWARN);
 	if (!skb)
 		return false;
 	skb_reserve(skb, headroom);
-	skb_put_data(skb, header, sizeof(*header));
-	if (data_bytes)
-		skb_put_data(skb, data, data_bytes);
-	push_udp_ip(node, skb, port);
-	eth_header(skb, dev, ETH_P_IP, dev->broadcast, NULL, 0);
+	skb_put_data(skb, &packet->header, sizeof(packet->header));
+	if (packet->extra_bytes)
+		skb_put_data(skb, packet->extra, packet->extra_bytes);
+	if (packet->data_bytes)
+		skb_put_data(skb, packet->data, packet->data_bytes);
+	push_udp_ip(node, skb, to ? to->ip : node->broadcast, packet->port);
+	eth_header(skb, dev, ETH_P_IP, to ? to->mac : dev->broadcast, NULL, 0);
 
 	skb->dev = dev;
 	skb->protocol = htons(ETH_P_IP);
@@ -164,15 +166,14 @@ static bool transmit(struct flnet_node *node, u16 port, const struct flnet_heade
 	return !net_xmit_eval(verdict);
 }
 
-bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_header *header,
-		     const void *data, size_t data_bytes, u64 *now_ns)
+bool flnet_host_send(struct flnet_core *core, const struct flnet_packet *packet, u64 *now_ns)
 {
 	struct flnet_node *node = flnet_node_of(core);
 	bool sent;
 
 	/* The core is stopped before the device is taken away. */
 	lockdep_assert_held(&node->lock);
-	sent = transmit(node, port, header, data, data_bytes);
+	sent = transmit(node, packet);
 	*now_ns = ktime_get_ns();
 	return sent;
 }

@@ -14,6 +14,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "shim_list.h"
+
 typedef __u8 u8;
 typedef __u16 u16;
 typedef __u32 u32;
@@ -43,10 +45,14 @@ typedef __u64 u64;
 #define IS_ALIGNED(x, size)	(!((x) & ((size) - 1)))
 #define div_u64(n, d)		((u64)(n) / (d))
 #define max(a, b)		({ typeof(a) _a = (a), _b = (b); _a > _b ? _a : _b; })
+#define max_t(type, a, b)	max((type)(a), (type)(b))
 #define min_t(type, a, b)	({ type _c = (a), _d = (b); _c < _d ? _c : _d; })
 
 #define be16_to_cpu(x)		be16toh(x)
 #define be32_to_cpu(x)		be32toh(x)
+#define le16_to_cpu(x)		le16toh(x)
+#define cpu_to_le16(x)		htole16(x)
+#define cpu_to_le32(x)		htole32(x)
 #define cpu_to_be16(x)		htobe16(x)
 #define cpu_to_be32(x)		htobe32(x)
 

@@ -3,8 +3,9 @@
  * FL-net (OPCN-2, JEM 1479) for Linux: the whole user ABI.
  *
  * A node is /dev/flnetN. It has three mappings (common memory, status, output
- * control), ioctls, and events through read() and poll(). Nodes are made and
- * deleted through /dev/flnet-control.
+ * control), ioctls, and events through read() and poll(). Messages go through
+ * its ioctls, or through AF_FLNET sockets. Nodes are made and deleted through
+ * /dev/flnet-control.
  *
  * Every structure has the same layout for 32- and 64-bit programs. Fields
  * named "reserved" must be zero on the way in, and are to be ignored on the
@@ -62,6 +63,10 @@ struct flnet_region {
 #define FLNET_CONFIG_REMOTE	0x2	/* the network may change the settings */
 #define FLNET_CONFIG_PIN_CPU	0x4	/* run the timer on .cpu */
 
+/* The first four bytes of an ACK that we send. 0 is R_STS, zero, R_TCD. */
+#define FLNET_ACK_STATUS_LOW	0x1	/* the zero comes before R_STS */
+#define FLNET_ACK_TCD_FIRST	0x2	/* R_TCD comes before both */
+
 struct flnet_config {
 	char ifname[16];		/* NUL-terminated */
 	struct flnet_region region;
@@ -74,7 +79,13 @@ struct flnet_config {
 	char name[FLNET_NAME_LEN];	/* printable ASCII, padded with NUL */
 	char vendor[FLNET_NAME_LEN];
 	char model[FLNET_NAME_LEN];
-	__u8 reserved[190];
+	/* What we send where the standard's figures are not known. 0: our guess. */
+	__u16 mode;			/* MODE; not with version 1 */
+	__u32 bct;			/* the bits of M_CTL */
+	__u32 ppt;
+	__u32 rpl;
+	__u8 ack_layout;		/* FLNET_ACK_STATUS_LOW, FLNET_ACK_TCD_FIRST */
+	__u8 reserved[175];
 };
 
 #define FLNET_CONFIG_DEFAULTS \
@@ -246,13 +257,27 @@ enum flnet_counter {
 	FLNET_CNT_RX_ERRORS = 7,
 	FLNET_CNT_TX_TOKENS = 12,
 	FLNET_CNT_TX_CYCLIC = 13,
+	FLNET_CNT_TX_MESSAGES = 14,
+	FLNET_CNT_TX_BROADCASTS = 15,
 	FLNET_CNT_RX_TOKENS = 18,
 	FLNET_CNT_RX_CYCLIC = 19,
+	FLNET_CNT_RX_MESSAGES = 20,
+	FLNET_CNT_RX_BROADCASTS = 21,
 	FLNET_CNT_CYCLIC_ERRORS = 24,
 	FLNET_CNT_CYCLIC_AREA_ERRORS = 25,
 	FLNET_CNT_CYCLIC_CBN_ERRORS = 26,
 	FLNET_CNT_CYCLIC_TBN_ERRORS = 27,
 	FLNET_CNT_CYCLIC_BSIZE_ERRORS = 28,
+	FLNET_CNT_RESENDS = 36,
+	FLNET_CNT_RESENDS_EXHAUSTED = 37,
+	FLNET_CNT_MESSAGE_ERRORS = 42,
+	FLNET_CNT_MESSAGE_SEQ_ERRORS = 43,
+	FLNET_CNT_MESSAGES_REPEATED = 44,
+	FLNET_CNT_ACK_ERRORS = 48,
+	FLNET_CNT_ACK_V_SEQ_ERRORS = 49,
+	FLNET_CNT_ACK_SEQ_ERRORS = 50,
+	FLNET_CNT_ACK_NODE_ERRORS = 51,
+	FLNET_CNT_ACK_TCD_ERRORS = 52,
 	FLNET_CNT_TOKENS_DOUBLED = 60,
 	FLNET_CNT_TOKENS_DISCARDED = 61,
 	FLNET_CNT_TOKENS_REISSUED = 62,
@@ -283,9 +308,13 @@ enum flnet_counter {
 	FLNET_CNT_IMAGES_REPEATED = 147, /* tokens held back by an open bracket */
 	FLNET_CNT_ROLLBACKS = 148,	/* brackets left open by a closed file */
 	FLNET_CNT_UPPER_ERRORS = 149,	/* programs that died or hung */
+	FLNET_CNT_MESSAGES_REFUSED = 150, /* no room, or nobody to take them */
+	FLNET_CNT_STRAY_RESPONSES = 151, /* that no caller was waiting for */
+	FLNET_CNT_SERVER_FAILURES = 152, /* requests that a program left unanswered */
 };
 
 #define FLNET_COUNTERS		256
+#define FLNET_LOG_COUNTERS	128	/* those that other nodes can read */
 
 struct flnet_status {
 	struct flnet_self self;
@@ -337,13 +366,16 @@ enum flnet_event_type {
 	FLNET_EVENT_PEER_CHANGED = 4,
 	/* Our state (g and h count as one), reason, ULS, LKS or status did. */
 	FLNET_EVENT_STATUS = 5,
+	/* flnet_self.region did: the network moved it, or an overlap began or ended. */
+	FLNET_EVENT_REGION = 6,
 };
 
 #define FLNET_EVENT_MASK(type)	(1U << (type))
 #define FLNET_EVENTS_CHANGES	(FLNET_EVENT_MASK(FLNET_EVENT_PEER_JOINED) |	\
 				 FLNET_EVENT_MASK(FLNET_EVENT_PEER_LEFT) |	\
 				 FLNET_EVENT_MASK(FLNET_EVENT_PEER_CHANGED) |	\
-				 FLNET_EVENT_MASK(FLNET_EVENT_STATUS))
+				 FLNET_EVENT_MASK(FLNET_EVENT_STATUS) |		\
+				 FLNET_EVENT_MASK(FLNET_EVENT_REGION))
 #define FLNET_EVENT_QUEUE	256	/* events that a reader may fall behind */
 
 struct flnet_event {
@@ -359,6 +391,119 @@ struct flnet_event {
 	__u8 reason;
 	__u8 reserved[3];
 };
+
+/* ---- Messages (JEM 1479 7.2) ---- */
+
+#define FLNET_NODE_ALL		255	/* a 1:n message, which nobody acknowledges */
+#define FLNET_MESSAGE_MAX	1024
+
+/* Transaction codes. A response has its request's code plus FLNET_TCD_RESPONSE. */
+#define FLNET_TCD_TRANSPARENT_MAX	59999	/* from 0; the standard starts at 10000 */
+#define FLNET_TCD_BYTE_READ		65003
+#define FLNET_TCD_BYTE_WRITE		65004
+#define FLNET_TCD_WORD_READ		65005
+#define FLNET_TCD_WORD_WRITE		65006
+#define FLNET_TCD_PARAM_READ		65007
+#define FLNET_TCD_PARAM_WRITE		65008
+#define FLNET_TCD_STOP			65009
+#define FLNET_TCD_RUN			65010
+#define FLNET_TCD_PROFILE		65011
+#define FLNET_TCD_LOG_READ		65013
+#define FLNET_TCD_LOG_CLEAR		65014	/* also 1:n */
+#define FLNET_TCD_ECHO			65015	/* message return */
+#define FLNET_TCD_VENDOR		65016	/* also 1:n */
+#define FLNET_TCD_RESPONSE		200
+
+/* M_RLT */
+#define FLNET_RESULT_OK			0
+#define FLNET_RESULT_ABNORMAL		1	/* the data is the vendor's error code */
+#define FLNET_RESULT_UNIMPLEMENTED	2
+
+/* Our own error codes, each one little-endian word. */
+#define FLNET_CODE_BAD_REQUEST		0x0001
+#define FLNET_CODE_SERVER_GONE		0x0002
+#define FLNET_CODE_SERVER_SILENT	0x0003
+#define FLNET_CODE_BAD_ADDRESS		0x0004
+
+/* R_STS (JEM 1479 10.2). The last three are the sender's own findings. */
+#define FLNET_ACK_OK			0x01
+#define FLNET_ACK_BUFFER_FULL		0x02
+#define FLNET_ACK_NOT_READY		0x03	/* from us: no program takes that TCD */
+#define FLNET_ACK_V_SEQ_ERROR		0x05
+#define FLNET_ACK_FORMAT_ERROR		0x06
+#define FLNET_ACK_NONE			0x10
+#define FLNET_ACK_WRONG_SEQ		0x14
+#define FLNET_ACK_WRONG_V_SEQ		0x15
+
+#define FLNET_SEND_QUEUE		16	/* of a file or socket, until the outcome is read */
+#define FLNET_RECEIVE_QUEUE		64	/* of a file; a socket has SO_RCVBUF */
+#define FLNET_CLAIMS_MAX		64	/* ranges of TCDs claimed on a node */
+#define FLNET_TIMEOUT_DEFAULT_MS	5000
+#define FLNET_TIMEOUT_MAX_MS		60000
+#define FLNET_SERVER_TIMEOUT_MS		2000	/* for a program to answer a request */
+
+#define FLNET_MESSAGE_BROADCAST	0x1	/* it came 1:n, and gets no response */
+#define FLNET_MESSAGE_OUTCOME	0x2	/* it is one that we sent */
+
+/*
+ * In the outcome of a message that we sent, .error is 0 if it was acknowledged
+ * (1:n: sent). If it was a 1:1 request, the rest is then its response. Or else:
+ *
+ *   ECONNREFUSED  refused four times; .ack_status says why. Not delivered.
+ *   ECOMM         no ACK to four tries.
+ *   EHOSTUNREACH  that node is not in the ring, or has left it.
+ *   ENETDOWN      we are not, or have.
+ *   ETIMEDOUT     no outcome within .timeout_ms.
+ *
+ * After the last four it was not delivered if .tries is 0, was if .ack_status is
+ * FLNET_ACK_OK, and otherwise may have been.
+ */
+struct flnet_message_head {
+	/* Ours: comes back in the outcome. Theirs: names a request in the reply. */
+	__aligned_u64 tag;
+	__u32 address;		/* M_ADD: of a block, in its own units */
+	__u16 size;		/* M_SZ: likewise */
+	__u16 tcd;
+	__u16 length;		/* bytes of data */
+	__u8 node;		/* the other node, or FLNET_NODE_ALL */
+	__u8 result;		/* of a response: FLNET_RESULT_* */
+	__u32 timeout_ms;	/* 0: FLNET_TIMEOUT_DEFAULT_MS */
+	char vendor[FLNET_NAME_LEN];	/* these two with FLNET_TCD_VENDOR */
+	__u8 scode[6];
+	/* Set by the kernel, which ignores what is passed in. */
+	__u16 error;
+	__u8 flags;		/* FLNET_MESSAGE_* */
+	__u8 ack_status;	/* the last FLNET_ACK_*, or 0 */
+	__u8 tries;
+	__u8 reserved[19];
+};
+
+struct flnet_message {
+	struct flnet_message_head head;
+	__u8 data[FLNET_MESSAGE_MAX];
+};
+
+/* ---- Sockets: socket(AF_FLNET, SOCK_DGRAM, 0), with CAP_NET_RAW ---- */
+
+/* Borrowed from AF_ASH. /sys/module/flnet/parameters/family has the one in use. */
+#define AF_FLNET		18
+#define PF_FLNET		AF_FLNET
+#define SOL_FLNET		1479
+
+#define FLNET_TCD_ANY		0xffff	/* bind: each transparent TCD that nobody else has */
+#define FLNET_TCD_NONE		0xfffe	/* bind: only choose the device */
+
+struct sockaddr_flnet {
+	__u16 sfl_family;
+	__u16 sfl_tcd;		/* in the host's byte order */
+	__u32 sfl_device;	/* N of flnetN, in the socket's network namespace */
+	__u8 sfl_node;		/* the other node; ignored by bind() */
+	__u8 sfl_reserved[7];
+};
+
+/* Options, both an int, and the types of the control messages that they turn on. */
+#define FLNET_RECVHEAD		1	/* struct flnet_message_head; also for sendmsg() */
+#define FLNET_RECVERR		2	/* struct sock_extended_err, with MSG_ERRQUEUE */
 
 /* ---- ioctls ---- */
 
@@ -447,6 +592,55 @@ struct flnet_upper {
 
 /* Zeroes the counters, the lateness, and the minima and maxima of the ring. */
 #define FLNET_IOC_CLEAR		_IO(FLNET_IOC_MAGIC, 0x15)
+
+/*
+ * CALL sends a message and sleeps for its outcome, which replaces it. It fails
+ * with the outcome's .error. A response of any .result is a success. After EINTR
+ * the message may still have been delivered.
+ *
+ * SUBMIT only queues it. The outcome comes through RECEIVE, unless it is known
+ * at once. EAGAIN: the send queue is full; poll() for POLLOUT.
+ *
+ * These send nothing: EMSGSIZE, over FLNET_MESSAGE_MAX; EPROTONOSUPPORT, a TCD
+ * that is reserved or a response; EOPNOTSUPP, 1:n for a 1:1 service;
+ * EDESTADDRREQ, node 0; EBADMSG, data that does not suit the service; EINVAL;
+ * EFAULT.
+ */
+#define FLNET_IOC_CALL		_IOWR(FLNET_IOC_MAGIC, 0x20, struct flnet_message)
+#define FLNET_IOC_SUBMIT	_IOW(FLNET_IOC_MAGIC, 0x21, struct flnet_message)
+
+/* Takes the next message or outcome. EAGAIN: there is none; poll() for POLLPRI. */
+#define FLNET_IOC_RECEIVE	_IOR(FLNET_IOC_MAGIC, 0x22, struct flnet_message)
+
+/*
+ * Answers the request that had this .tag, with .result and the data. ESRCH: it
+ * is not this file's, or has been answered, or FLNET_SERVER_TIMEOUT_MS is over.
+ */
+#define FLNET_IOC_REPLY		_IOW(FLNET_IOC_MAGIC, 0x23, struct flnet_message)
+
+/*
+ * Makes this file the receiver of a range of transparent TCDs, or of requests for
+ * blocks, stop, run or a vendor's service. A claim on all transparent TCDs gets
+ * those that no other claim does. EADDRINUSE; ENOSPC; EPROTONOSUPPORT for other
+ * TCDs. RELEASE takes the same range back, or gives ENOENT.
+ */
+struct flnet_claim {
+	__u16 first_tcd;
+	__u16 last_tcd;
+	__u32 reserved[7];
+};
+
+#define FLNET_IOC_CLAIM		_IOW(FLNET_IOC_MAGIC, 0x24, struct flnet_claim)
+#define FLNET_IOC_RELEASE	_IOW(FLNET_IOC_MAGIC, 0x25, struct flnet_claim)
+
+/* What the node answers to a profile read. With length 0, the built-in one again. */
+struct flnet_profile {
+	__u32 length;
+	__u32 reserved;
+	__u8 data[FLNET_MESSAGE_MAX];
+};
+
+#define FLNET_IOC_SET_PROFILE	_IOW(FLNET_IOC_MAGIC, 0x26, struct flnet_profile)
 
 #ifndef __KERNEL__
 

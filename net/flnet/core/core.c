@@ -43,13 +43,13 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
 		[FLNET_KIND_TOKEN] = flnet_token_on_waiting,
 		[FLNET_KIND_CYCLIC] = flnet_cyclic_on_frame,
-		[FLNET_KIND_MESSAGE] = flnet_token_on_message,
+		[FLNET_KIND_MESSAGE] = flnet_inbox_on_message,
 	},
-	/* h) */
+	/* h). A NIC may hand us a message after the token that followed it. */
 	[FLNET_STATE_TOKEN_HOLD] = {
 		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
 		[FLNET_KIND_TOKEN] = flnet_token_on_second,
-		[FLNET_KIND_MESSAGE] = flnet_token_on_message,
+		[FLNET_KIND_MESSAGE] = flnet_inbox_on_message,
 	},
 	/* Not in the standard: g) for a node that never asks to join. */
 	[FLNET_STATE_MONITOR] = {
@@ -78,6 +78,8 @@ static void (*const on_timeout[FLNET_TIMERS])(struct flnet_core *core) = {
 	[FLNET_TIMER_MFT] = flnet_token_mft_expired,	/* h) */
 	[FLNET_TIMER_THT] = flnet_token_tht_expired,	/* h) */
 	[FLNET_TIMER_OTHER_VERSION] = flnet_join_other_version_expired,
+	[FLNET_TIMER_JOBS] = flnet_jobs_expired,
+	[FLNET_TIMER_SERVERS] = flnet_services_expired,
 	[FLNET_TIMER_HEARTBEAT] = flnet_upper_check,
 	[FLNET_TIMER_SECOND] = each_second,
 };
@@ -128,14 +130,20 @@ void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_
 	core->now_ns = now_ns;
 	fault = flnet_frame_parse(&in.frame, port, bytes, len);
 	flnet_log_received(core, &in.frame, fault);
-	if (fault)
+	if (fault) {
+		if (in.frame.kind == FLNET_KIND_MESSAGE && flnet_in_ring(core))
+			flnet_inbox_on_malformed(core, &in.frame);
 		return;
+	}
 	if (in.frame.kind == FLNET_KIND_TOKEN)
 		flnet_host_trace_token(core, FLNET_TOKEN_RECEIVED, in.frame.sna, in.frame.dna);
 
 	/* A late timer must not make us take a new token for a second one. */
 	run_if_due(core, FLNET_TIMER_THT);
 	if (flnet_join_screen(core, &in)) {
+		if (in.frame.extra_bytes && in.frame.kind != FLNET_KIND_MESSAGE &&
+		    flnet_in_ring(core))
+			flnet_outbox_on_acks(core, &in.frame);
 		handle = on_frame[self->state][in.frame.kind];
 		if (handle)
 			handle(core, &in);
@@ -168,7 +176,9 @@ void flnet_core_init(struct flnet_core *core, u64 now_ns, const struct flnet_con
 	status->self.p_type = FLNET_P_TYPE;
 	status->self.reason = FLNET_REASON_JOINING;
 	status->self.reason_ns = now_ns;
+	flnet_jobs_init(core);
 	flnet_self_reset(core);
+	core->reported_region = status->self.region;
 }
 
 /* The line can be used, or its address has changed: join from the start. */

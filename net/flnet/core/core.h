@@ -10,6 +10,7 @@
 #define _FLNET_CORE_H
 
 #include "frame.h"
+#include "message.h"
 
 #define FLNET_NEVER	U64_MAX
 
@@ -25,6 +26,8 @@ enum flnet_timer {
 	FLNET_TIMER_3CWT,	/* three circulations */
 	FLNET_STATE_TIMERS,	/* those above stop at each change of state */
 	FLNET_TIMER_OTHER_VERSION = FLNET_STATE_TIMERS,
+	FLNET_TIMER_JOBS,	/* the first deadline of a message */
+	FLNET_TIMER_SERVERS,	/* of a program that owes a reply */
 	FLNET_TIMER_HEARTBEAT,
 	FLNET_TIMER_SECOND,
 	FLNET_TIMERS
@@ -54,6 +57,8 @@ struct flnet_token {
 	u8 last_sender;
 	bool second_suspected;
 	bool message_in_lap;
+	bool message_slot_used;	/* in this turn: the time for one has passed */
+	bool message_sent;	/* in our last turn */
 	u8 rct_laps_left;	/* for which RCT waits for a lap without messages */
 	u16 rct_ms;
 };
@@ -87,6 +92,7 @@ struct flnet_image {
 	u32 tag;		/* the flnet_output.seq that it stands for */
 	u8 complete;		/* the buffer that holds it */
 	u8 blocks_sent;
+	u8 acks;		/* that go with its last block */
 	u16 uls;		/* as they were when it was taken */
 	u8 lks;
 	struct flnet_words buffer[2];
@@ -110,10 +116,14 @@ struct flnet_core {
 	u64 second_ns;			/* when the uptime next rises */
 	u32 byte_ns;
 	struct flnet_event reported;	/* the last FLNET_EVENT_STATUS */
+	struct flnet_region reported_region;
 	struct flnet_join join;
 	struct flnet_token token;
 	struct flnet_program program;
 	struct flnet_peers peers;
+	struct flnet_outbox outbox;
+	struct flnet_inbox inbox;
+	struct flnet_services services;
 	struct flnet_reassembly reassembly;
 	struct flnet_image image;
 };
@@ -139,11 +149,39 @@ void flnet_core_drop_writer(struct flnet_core *core, u32 writer, bool last);
 void flnet_core_timer_late(struct flnet_core *core, u64 late_ns);
 void flnet_core_clear(struct flnet_core *core);
 
+int flnet_core_submit(struct flnet_core *core, u64 now_ns, struct flnet_job *job);
+void flnet_core_cancel(struct flnet_core *core, u64 now_ns, struct flnet_job *job);
+int flnet_core_reply(struct flnet_core *core, u64 now_ns, const void *server,
+		     const struct flnet_message *reply);
+bool flnet_core_is_owed(struct flnet_core *core, const void *server, u64 tag);
+void flnet_core_drop_server(struct flnet_core *core, u64 now_ns, const void *server);
+void flnet_core_set_profile(struct flnet_core *core, const void *bytes, size_t len);
+
+/* A UDP payload, in three parts. */
+struct flnet_packet {
+	const struct flnet_station *to;	/* NULL: all */
+	u16 port;
+	u16 extra_bytes;
+	u16 data_bytes;
+	const void *extra;
+	const void *data;
+	struct flnet_header header;
+};
+
 /* Provided by the host. None may call back into the core. */
 
-/* Broadcasts a frame, and sets @now_ns to when it was handed over. */
-bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_header *header,
-		     const void *data, size_t data_bytes, u64 *now_ns);
+/* Sets @now_ns to when the frame was handed over. */
+bool flnet_host_send(struct flnet_core *core, const struct flnet_packet *packet, u64 *now_ns);
+/*
+ * Gives a message to the program that has claimed its TCD, and names that in
+ * @server. Returns FLNET_ACK_OK, _BUFFER_FULL, or _NOT_READY if there is none.
+ */
+u8 flnet_host_deliver(struct flnet_core *core, const struct flnet_message_head *head,
+		      const u8 *data, const void **server);
+/* A job's message holds its outcome, and the core changes it no more. */
+void flnet_host_job_ended(struct flnet_core *core, struct flnet_job *job);
+/* Then, or seconds later, the core lets go of the job. */
+void flnet_host_job_released(struct flnet_core *core, struct flnet_job *job);
 void flnet_host_event(struct flnet_core *core, const struct flnet_event *event);
 void flnet_host_lap(struct flnet_core *core);
 void flnet_host_mode_adopted(struct flnet_core *core, u16 mode);

@@ -94,6 +94,7 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 	const unsigned int total = flnet_region_bytes(&self->region);
 	struct flnet_image *image = &core->image;
 	const unsigned int offset = image->blocks_sent * FLNET_BLOCK_BYTES;
+	struct flnet_ack_block acks;
 	struct flnet_frame frame;
 
 	if (!image->blocks_sent) {
@@ -101,16 +102,24 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 		flnet_memory_take_image(core);
 		image->uls = self->uls;
 		image->lks = self->lks;
+		/* Fixed now, because the TFL of every block counts them. */
+		image->acks = min_t(u8, core->inbox.ack_count, FLNET_ACKS_MAX);
 	}
 	flnet_cyclic_header(core, &frame, FLNET_TCD_CYCLIC);
-	frame.tfl += total;
+	frame.tfl += total + flnet_ack_bytes(image->acks);
 	frame.cbn = ++image->blocks_sent;
 	frame.tbn = flnet_blocks(total);
 	frame.data = &image->buffer[image->complete].bytes[offset];
 	frame.data_bytes = min_t(unsigned int, total - offset, FLNET_BLOCK_BYTES);
 	if (frame.cbn == frame.tbn && self->config.version == 1)
 		frame.tcd = FLNET_TCD_TOKEN;
-	flnet_self_send(core, FLNET_PORT_CYCLIC, &frame);
+	if (frame.cbn == frame.tbn && image->acks) {
+		flnet_inbox_take_acks(core, &acks, image->acks);
+		frame.m_ctl = self->config.rpl ? self->config.rpl : FLNET_M_CTL_RPL;
+		frame.extra = &acks;
+		frame.extra_bytes = flnet_ack_bytes(image->acks);
+	}
+	flnet_self_send(core, FLNET_PORT_CYCLIC, NULL, &frame);
 	flnet_count(core, FLNET_CNT_TX_CYCLIC);
 	return frame.cbn == frame.tbn ? 0 : FLNET_HEADER_BYTES + frame.data_bytes;
 }

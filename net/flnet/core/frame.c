@@ -4,13 +4,14 @@
 
 static_assert(sizeof(struct flnet_header) == FLNET_HEADER_BYTES);
 static_assert(FLNET_HEADER_BYTES + sizeof(struct flnet_names) == FLNET_JOIN_BYTES);
+static_assert(sizeof(struct flnet_ack_block) == FLNET_ACK_MAX_BYTES);
 
 static bool is_message_tcd(unsigned int tcd)
 {
 	if (tcd <= FLNET_TCD_TRANSPARENT_MAX)
 		return true;
 	if (tcd > FLNET_TCD_SERVICE_LAST)
-		tcd -= FLNET_TCD_RESPONSE_OFFSET;
+		tcd -= FLNET_TCD_RESPONSE;
 	return tcd >= FLNET_TCD_SERVICE_FIRST && tcd <= FLNET_TCD_SERVICE_LAST &&
 	       tcd != FLNET_TCD_TRIGGER && tcd != FLNET_TCD_SOLICITATION;
 }
@@ -40,7 +41,7 @@ static enum flnet_kind kind_of(u16 port, u16 tcd)
 	return FLNET_KIND_UNKNOWN;
 }
 
-static bool region_fits(const struct flnet_region *region)
+bool flnet_region_fits(const struct flnet_region *region)
 {
 	return region->area1.address + region->area1.words <= FLNET_AREA1_WORDS &&
 	       region->area2.address + region->area2.words <= FLNET_AREA2_WORDS;
@@ -50,6 +51,14 @@ static bool is_ack_size(u32 bytes)
 {
 	return !bytes || (bytes <= FLNET_ACK_MAX_BYTES &&
 			  bytes % FLNET_ACK_ENTRY_BYTES == FLNET_ACK_HEAD_BYTES);
+}
+
+static void split_extra(struct flnet_frame *frame, unsigned int bytes)
+{
+	frame->extra = frame->data;
+	frame->extra_bytes = bytes;
+	frame->data += bytes;
+	frame->data_bytes -= bytes;
 }
 
 /*
@@ -75,8 +84,7 @@ static enum flnet_fault check_block(struct flnet_frame *frame)
 		ack_bytes = 0;
 	if (frame->data_bytes != ack_bytes + block_bytes)
 		return FLNET_FAULT_BSIZE;
-	frame->data += ack_bytes;
-	frame->data_bytes = block_bytes;
+	split_extra(frame, ack_bytes);
 	return FLNET_FAULT_NONE;
 }
 
@@ -87,7 +95,7 @@ static enum flnet_fault check_cyclic(struct flnet_frame *frame)
 
 	if (token && !flnet_is_node(frame->dna))
 		return FLNET_FAULT_NODE;
-	if (!region_fits(&frame->region))
+	if (!flnet_region_fits(&frame->region))
 		return FLNET_FAULT_AREA;
 	if (!frame->tbn || frame->tbn > flnet_blocks(sizeof(struct flnet_memory)))
 		return FLNET_FAULT_TBN;
@@ -114,16 +122,26 @@ static enum flnet_fault check_join(const struct flnet_frame *frame)
 		return FLNET_FAULT_LENGTH;
 	if (frame->tfl != FLNET_JOIN_BYTES)
 		return FLNET_FAULT_TFL;
-	return region_fits(&frame->region) ? FLNET_FAULT_NONE : FLNET_FAULT_AREA;
+	return flnet_region_fits(&frame->region) ? FLNET_FAULT_NONE : FLNET_FAULT_AREA;
 }
 
-static enum flnet_fault check_message(const struct flnet_frame *frame)
+static enum flnet_fault check_message(struct flnet_frame *frame)
 {
 	if (!frame->dna)
 		return FLNET_FAULT_NODE;
 	if (frame->tfl != FLNET_HEADER_BYTES + (u32)frame->data_bytes)
 		return FLNET_FAULT_TFL;
-	return FLNET_FAULT_NONE;
+	if (frame->tbn != 1)
+		return FLNET_FAULT_TBN;
+	if (frame->cbn != 1)
+		return FLNET_FAULT_CBN;
+	/* A node that knows no vendor's service may refuse one without the vendor's fields. */
+	if (flnet_is_vendor_tcd(frame->tcd) &&
+	    frame->data_bytes >= sizeof(struct flnet_vendor_fields))
+		split_extra(frame, sizeof(struct flnet_vendor_fields));
+	else if (frame->tcd == FLNET_TCD_VENDOR)
+		return FLNET_FAULT_LENGTH;
+	return frame->data_bytes > FLNET_MESSAGE_MAX ? FLNET_FAULT_LENGTH : FLNET_FAULT_NONE;
 }
 
 static void decode(struct flnet_frame *frame, const struct flnet_header *header)
@@ -132,6 +150,10 @@ static void decode(struct flnet_frame *frame, const struct flnet_header *header)
 	frame->sna = be32_to_cpu(header->sa) & 0xff;
 	frame->dna = be32_to_cpu(header->da) & 0xff;
 	frame->v_seq = be32_to_cpu(header->v_seq);
+	frame->seq = be32_to_cpu(header->seq);
+	frame->m_add = be32_to_cpu(header->m_add);
+	frame->m_sz = be16_to_cpu(header->m_sz);
+	frame->m_rlt = header->m_rlt;
 	frame->uls = be16_to_cpu(header->uls);
 	frame->tcd = be16_to_cpu(header->tcd);
 	frame->region.area1.address = be16_to_cpu(header->c_ad1);
@@ -150,7 +172,7 @@ static void decode(struct flnet_frame *frame, const struct flnet_header *header)
 
 /**
  * flnet_frame_parse() - decode and check one UDP payload
- * @frame: the result; after a fault only its kind means anything
+ * @frame: the result; after a fault, if its kind is known, only the header's fields
  * @port: the UDP port that the payload came to
  * @bytes: the payload, or its first FLNET_FRAME_MAX_BYTES if it is longer
  * @len: its whole length
@@ -181,6 +203,7 @@ enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const vo
 	bsize = be16_to_cpu(header->bsize);
 	if (bsize != len && (bsize || frame->kind != FLNET_KIND_SOLICITATION))
 		return FLNET_FAULT_BSIZE;
+	frame->extra_bytes = 0;
 	frame->data = (const u8 *)(header + 1);
 	frame->data_bytes = len - FLNET_HEADER_BYTES;
 
@@ -206,8 +229,13 @@ void flnet_frame_build(struct flnet_header *header, const struct flnet_frame *fr
 		.sa = cpu_to_be32(FLNET_ADDRESS_PREFIX | frame->sna),
 		.da = cpu_to_be32(FLNET_ADDRESS_PREFIX | frame->dna),
 		.v_seq = cpu_to_be32(frame->v_seq),
+		.seq = cpu_to_be32(frame->seq),
+		.m_ctl = cpu_to_be32(frame->m_ctl),
 		.uls = cpu_to_be16(frame->uls),
+		.m_sz = cpu_to_be16(frame->m_sz),
+		.m_add = cpu_to_be32(frame->m_add),
 		.mft = frame->mft_100us,
+		.m_rlt = frame->m_rlt,
 		.tcd = cpu_to_be16(frame->tcd),
 		.c_ad1 = cpu_to_be16(frame->region.area1.address),
 		.c_sz1 = cpu_to_be16(frame->region.area1.words),
@@ -217,9 +245,49 @@ void flnet_frame_build(struct flnet_header *header, const struct flnet_frame *fr
 		.p_type = FLNET_P_TYPE,
 		.cbn = frame->cbn,
 		.tbn = frame->tbn,
-		.bsize = cpu_to_be16(FLNET_HEADER_BYTES + frame->data_bytes),
+		.bsize = cpu_to_be16(FLNET_HEADER_BYTES + frame->extra_bytes + frame->data_bytes),
 		.lks = frame->lks & FLNET_LKS_WIRE,
 		.tw = frame->tw_ms,
 		.rct = cpu_to_be16(frame->rct_ms),
 	};
+}
+
+/* Names come padded with NUL or with spaces. */
+void flnet_name_copy(char *to, const char *from)
+{
+	size_t len = strnlen(from, FLNET_NAME_LEN);
+
+	while (len && from[len - 1] == ' ')
+		len--;
+	memset(to, 0, FLNET_NAME_LEN);
+	memcpy(to, from, len);
+}
+
+void flnet_ack_build(struct flnet_ack_entry *entry, const struct flnet_ack *ack, u8 layout)
+{
+	const bool tcd_first = layout & FLNET_ACK_TCD_FIRST;
+
+	entry->half[tcd_first] =
+		cpu_to_be16(ack->status << (layout & FLNET_ACK_STATUS_LOW ? 0 : 8));
+	entry->half[!tcd_first] = cpu_to_be16(ack->tcd);
+	entry->r_na = cpu_to_be32(FLNET_ADDRESS_PREFIX | ack->node);
+	entry->r_vseq = cpu_to_be32(ack->v_seq);
+	entry->r_seq = cpu_to_be32(ack->seq);
+}
+
+/*
+ * Reads an entry of any layout: the half that is not the @tcd which we sent holds
+ * the status, in one of its bytes. Returns whether one half is that TCD.
+ */
+bool flnet_ack_parse(struct flnet_ack *ack, const struct flnet_ack_entry *entry, u16 tcd)
+{
+	const bool tcd_first = be16_to_cpu(entry->half[1]) != tcd;
+	const u16 status = be16_to_cpu(entry->half[tcd_first]);
+
+	ack->status = status >> 8 | (status & 0xff);
+	ack->tcd = be16_to_cpu(entry->half[!tcd_first]);
+	ack->node = be32_to_cpu(entry->r_na) & 0xff;
+	ack->v_seq = be32_to_cpu(entry->r_vseq);
+	ack->seq = be32_to_cpu(entry->r_seq);
+	return ack->tcd == tcd;
 }

@@ -12,8 +12,7 @@
 #define FLNET_PORT_SOURCE	55003
 #define FLNET_PORTS		4
 
-/* JEM 1479 table 9 */
-#define FLNET_TCD_TRANSPARENT_MAX	59999
+/* JEM 1479 table 9. Those of messages are in the user ABI. */
 #define FLNET_TCD_TOKEN			65000
 #define FLNET_TCD_CYCLIC		65001
 #define FLNET_TCD_REQUEST		65002
@@ -21,12 +20,10 @@
 #define FLNET_TCD_TRIGGER		65012
 #define FLNET_TCD_SOLICITATION		65017
 #define FLNET_TCD_SERVICE_LAST		65028
-#define FLNET_TCD_RESPONSE_OFFSET	200
 
 #define FLNET_H_TYPE		0x4641434e	/* "FACN" */
 #define FLNET_P_TYPE		0x80
 #define FLNET_ADDRESS_PREFIX	0x00010000	/* of SA and DA */
-#define FLNET_BROADCAST		255
 #define FLNET_LKS_WIRE		0xf0
 #define FLNET_MFT_MAX		50
 #define FLNET_TW_MAX		255
@@ -37,11 +34,14 @@
 #define FLNET_ACKS_MAX		8
 #define FLNET_ACK_MAX_BYTES	(FLNET_ACK_HEAD_BYTES + FLNET_ACKS_MAX * FLNET_ACK_ENTRY_BYTES)
 
-/* Assumed: no document that we have shows the bits of MODE. */
+/* Assumed: no document that we have shows these bits. Settings override them. */
 #define FLNET_MODE_TOKEN	0x8000
 #define FLNET_MODE_VER1		0x0000
 #define FLNET_MODE_VER2		0x8200
 #define FLNET_MODE_VER3		0x8310
+#define FLNET_M_CTL_BCT		0x01000000
+#define FLNET_M_CTL_PPT		0x02000000
+#define FLNET_M_CTL_RPL		0x08000000
 
 struct flnet_header {
 	__be32 h_type;
@@ -82,6 +82,45 @@ struct flnet_names {
 	u8 reserved[2];
 };
 
+/* Assumed: what follows the header in a vendor-specific message. */
+struct flnet_vendor_fields {
+	char vdn[FLNET_NAME_LEN];
+	u8 scode[6];
+};
+
+/* Assumed: the ACK block, which comes before the data of the last cyclic frame. */
+struct flnet_ack_block {
+	u8 a_ver;
+	u8 a_num;
+	__be16 reserved;
+	struct flnet_ack_entry {
+		__be16 half[2];		/* R_STS and R_TCD: see FLNET_ACK_STATUS_LOW */
+		__be32 r_na;
+		__be32 r_vseq;
+		__be32 r_seq;
+	} __packed entry[FLNET_ACKS_MAX];
+} __packed;
+
+/* JEM 1479 table 33 */
+struct flnet_param_response {
+	char name[FLNET_NAME_LEN];
+	char vendor[FLNET_NAME_LEN];
+	char model[FLNET_NAME_LEN];
+	__le16 c_ad1, c_sz1, c_ad2, c_sz2;
+	__le16 tw, mft, lks, p_type, uls;
+	__le16 rct, rmt, rmt_max, rmt_min;
+} __packed;
+
+/* JEM 1479 table 34 */
+struct flnet_param_request {
+	__le16 what;
+	__le16 c_ad1, c_sz1, c_ad2, c_sz2;
+	char name[FLNET_NAME_LEN];
+} __packed;
+
+#define FLNET_PARAM_REGION	0x01
+#define FLNET_PARAM_NAME	0x02
+
 #define FLNET_IP_UDP_BYTES	28
 #define FLNET_HEADER_BYTES	64
 #define FLNET_JOIN_BYTES	96
@@ -116,9 +155,13 @@ struct flnet_frame {
 	enum flnet_kind kind;
 	u32 tfl;
 	u32 v_seq;
+	u32 seq;
+	u32 m_ctl;		/* for sending only: no receiver depends on it */
+	u32 m_add;
 	struct flnet_region region;
 	u16 tcd;
 	u16 uls;
+	u16 m_sz;
 	u16 mode;
 	u16 rct_ms;
 	u8 sna;
@@ -128,7 +171,10 @@ struct flnet_frame {
 	u8 lks;
 	u8 cbn;
 	u8 tbn;
+	u8 m_rlt;
+	u16 extra_bytes;
 	u16 data_bytes;
+	const void *extra;	/* before the data: ACKs, or a vendor's fields */
 	const u8 *data;		/* NULL if the frame says nothing of its data */
 };
 
@@ -165,6 +211,29 @@ static inline bool flnet_is_node(unsigned int number)
 	return number >= FLNET_NODE_MIN && number <= FLNET_NODE_MAX;
 }
 
+/* One ACK, in host order. */
+struct flnet_ack {
+	u32 v_seq;
+	u32 seq;
+	u16 tcd;
+	u8 node;		/* that sent the message */
+	u8 status;
+};
+
+static inline bool flnet_is_vendor_tcd(unsigned int tcd)
+{
+	return tcd == FLNET_TCD_VENDOR || tcd == FLNET_TCD_VENDOR + FLNET_TCD_RESPONSE;
+}
+
+static inline unsigned int flnet_ack_bytes(unsigned int count)
+{
+	return count ? FLNET_ACK_HEAD_BYTES + count * FLNET_ACK_ENTRY_BYTES : 0;
+}
+
+bool flnet_region_fits(const struct flnet_region *region);
+void flnet_name_copy(char *to, const char *from);
+void flnet_ack_build(struct flnet_ack_entry *entry, const struct flnet_ack *ack, u8 layout);
+bool flnet_ack_parse(struct flnet_ack *ack, const struct flnet_ack_entry *entry, u16 tcd);
 enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const void *bytes,
 				   size_t len);
 void flnet_frame_build(struct flnet_header *header, const struct flnet_frame *frame);

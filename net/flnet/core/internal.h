@@ -5,10 +5,11 @@
 
 #include "core.h"
 
-/* JEM 1479 8.7.6 - 8.7.10 */
+/* JEM 1479 8.7.6 - 8.7.11 */
 #define FLNET_TDT_MS		3000
 #define FLNET_PAT_MS		1200
 #define FLNET_3CWT_MS		3000
+#define FLNET_AWT_MS		100
 #define FLNET_SLOT_MS		4	/* of TrWT and PWT */
 /* The standard's patience: laps before joining, and before giving a node up. */
 #define FLNET_LAPS		3
@@ -47,6 +48,18 @@ static inline void flnet_timer_start(struct flnet_core *core, enum flnet_timer t
 	core->timer_ns[timer] = core->now_ns + flnet_ms(ms);
 }
 
+static inline void flnet_timer_by(struct flnet_core *core, enum flnet_timer timer, u64 when_ns)
+{
+	if (when_ns < core->timer_ns[timer])
+		core->timer_ns[timer] = when_ns;
+}
+
+/* As the standard's tables have it. Rounded down, a fast ring would have no cycle. */
+static inline u16 flnet_whole_ms(u64 ns)
+{
+	return min_t(u64, DIV_ROUND_UP_ULL(ns, NSEC_PER_MSEC), U16_MAX);
+}
+
 /* From the first token that we hold until we leave. */
 static inline bool flnet_in_ring(const struct flnet_core *core)
 {
@@ -70,7 +83,9 @@ void flnet_self_update(struct flnet_core *core);
 void flnet_self_report(struct flnet_core *core);
 struct flnet_event flnet_self_event(const struct flnet_core *core, enum flnet_event_type type);
 void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, u16 tcd, u8 dna);
-void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_frame *frame);
+void flnet_self_rename(struct flnet_core *core, const char *name);
+void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
+		     const struct flnet_frame *frame);
 
 /* join.c */
 void flnet_join_leave(struct flnet_core *core, enum flnet_reason reason);
@@ -98,7 +113,6 @@ void flnet_token_on_overheard(struct flnet_core *core, const struct flnet_arriva
 void flnet_token_on_monitored(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_token_on_second(struct flnet_core *core, const struct flnet_arrival *in);
-void flnet_token_on_message(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_token_mft_expired(struct flnet_core *core);
 void flnet_token_tht_expired(struct flnet_core *core);
 void flnet_token_tw_expired(struct flnet_core *core);
@@ -124,11 +138,49 @@ void flnet_memory_store(struct flnet_core *core, const struct flnet_region *regi
 void flnet_memory_take_image(struct flnet_core *core);
 void flnet_memory_clear_own(struct flnet_core *core);
 
+/* jobs.c */
+void flnet_jobs_init(struct flnet_core *core);
+void flnet_jobs_add(struct flnet_core *core, struct flnet_job *job);
+void flnet_jobs_delivered(struct flnet_core *core, struct flnet_job *job);
+void flnet_jobs_end(struct flnet_core *core, struct flnet_job *job, int error);
+void flnet_jobs_on_response(struct flnet_core *core, const struct flnet_message_head *head,
+			    const u8 *data);
+void flnet_jobs_fail(struct flnet_core *core, u8 node, int error);
+void flnet_jobs_leave(struct flnet_core *core, bool for_good);
+void flnet_jobs_expired(struct flnet_core *core);
+
+/* outbox.c */
+void flnet_outbox_start(struct flnet_core *core, struct flnet_route *route, struct flnet_job *job);
+void flnet_outbox_finish(struct flnet_route *route);
+unsigned int flnet_outbox_turn(struct flnet_core *core, bool has_time);
+void flnet_outbox_on_acks(struct flnet_core *core, const struct flnet_frame *frame);
+
+/* inbox.c */
+void flnet_inbox_on_message(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_inbox_on_malformed(struct flnet_core *core, const struct flnet_frame *frame);
+void flnet_inbox_take_acks(struct flnet_core *core, struct flnet_ack_block *block, u8 count);
+void flnet_inbox_leave(struct flnet_core *core);
+
+/* services.c */
+u8 flnet_services_on_request(struct flnet_core *core, struct flnet_message_head *head,
+			     const u8 *data, const struct flnet_station *from);
+void flnet_services_job_ended(struct flnet_core *core, struct flnet_job *job);
+void flnet_services_leave(struct flnet_core *core);
+void flnet_services_expired(struct flnet_core *core);
+void flnet_services_refuse(struct flnet_message *response, u16 code);
+
+/* builtin.c: each fills in the response to a request's data. */
+typedef void flnet_service_fn(struct flnet_core *core, struct flnet_response *response,
+			      const u8 *data, u16 length);
+flnet_service_fn flnet_builtin_param_read, flnet_builtin_param_write, flnet_builtin_profile;
+flnet_service_fn flnet_builtin_log_read, flnet_builtin_echo;
+
 /* upper.c */
 void flnet_upper_check(struct flnet_core *core);
 
 /* log.c */
 void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame,
 			enum flnet_fault fault);
+void flnet_log_clear(struct flnet_core *core);
 
 #endif

@@ -21,6 +21,9 @@ static void forget_ring(struct flnet_core *core, enum flnet_reason reason)
 	if (flnet_in_ring(core))
 		flnet_count(core, FLNET_CNT_LEAVES);
 	flnet_self_reason(core, reason);
+	flnet_jobs_leave(core, reason == FLNET_REASON_DELETED);
+	flnet_services_leave(core);
+	flnet_inbox_leave(core);
 	flnet_peers_clear(core);
 	flnet_token_reset(core);
 	core->join.pending = false;
@@ -52,9 +55,10 @@ void flnet_join_restart(struct flnet_core *core, enum flnet_reason reason)
 void flnet_join_initialize(struct flnet_core *core)
 {
 	static const u16 modes[] = { FLNET_MODE_VER1, FLNET_MODE_VER2, FLNET_MODE_VER3 };
+	const struct flnet_config *config = &core->status->self.config;
 
 	core->join.lone_rounds = 0;
-	set_mode(core, modes[core->status->self.config.version - 1]);
+	set_mode(core, config->mode ? config->mode : modes[config->version - 1]);
 	flnet_self_flag(core, U8_MAX, false);
 	flnet_self_other_version(core, 0);
 	flnet_join_restart(core, FLNET_REASON_JOINING);
@@ -106,14 +110,14 @@ void flnet_join_other_version_expired(struct flnet_core *core)
 
 /*
  * A MODE without the bit that we take for the token mode shows that our guess
- * at the layout is wrong, so we send what the ring does. Once we are in, only
- * the node that hands us the token speaks for the ring.
+ * at the layout is wrong, so we send what the ring does, unless the user has
+ * said what to send. Once we are in, only the node that hands us the token counts.
  */
 static void follow_mode(struct flnet_core *core, const struct flnet_frame *frame)
 {
 	const struct flnet_self *self = &core->status->self;
 
-	if (frame->mode == self->mode || frame->mode & FLNET_MODE_TOKEN)
+	if (frame->mode == self->mode || frame->mode & FLNET_MODE_TOKEN || self->config.mode)
 		return;
 	if (flnet_in_ring(core) && (frame->kind != FLNET_KIND_TOKEN || frame->dna != self->node))
 		return;
@@ -183,14 +187,14 @@ static void announce(struct flnet_core *core, u16 tcd)
 	memcpy(names.ndn, config->name, FLNET_NAME_LEN);
 	memcpy(names.vdn, config->vendor, FLNET_NAME_LEN);
 	memcpy(names.msn, config->model, FLNET_NAME_LEN);
-	flnet_self_frame(core, &frame, tcd, FLNET_BROADCAST);
+	flnet_self_frame(core, &frame, tcd, FLNET_NODE_ALL);
 	/* JEM 1479 table 27 has neither. */
 	frame.uls = 0;
 	frame.lks = 0;
 	frame.tfl = FLNET_JOIN_BYTES;
 	frame.data = (const u8 *)&names;
 	frame.data_bytes = sizeof(names);
-	flnet_self_send(core, FLNET_PORT_JOIN, &frame);
+	flnet_self_send(core, FLNET_PORT_JOIN, NULL, &frame);
 }
 
 /* JEM 1479 8.7.7 */

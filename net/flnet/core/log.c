@@ -30,6 +30,8 @@ void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame
 
 	flnet_count(core, FLNET_CNT_RX_ERRORS);
 	flnet_count(core, FLNET_CNT_BAD_LENGTH + (fault - FLNET_FAULT_LENGTH));
+	if (frame->kind == FLNET_KIND_MESSAGE)
+		flnet_count(core, FLNET_CNT_MESSAGE_ERRORS);
 	if (!cyclic)
 		return;
 	flnet_count(core, FLNET_CNT_CYCLIC_ERRORS);
@@ -50,16 +52,21 @@ void flnet_core_timer_late(struct flnet_core *core, u64 late_ns)
 	flnet_table_close(&lateness->seq);
 }
 
-void flnet_core_clear(struct flnet_core *core)
+void flnet_log_clear(struct flnet_core *core)
 {
-	struct flnet_status *status = core->status;
 	unsigned int i;
 
 	/* The list of members sits among the counters, but is not history. */
 	for (i = 0; i < FLNET_COUNTERS; i++)
 		if (i < FLNET_CNT_MEMBERS || i >= FLNET_CNT_MEMBERS + 256 / 32)
-			WRITE_ONCE(status->counter[i], 0);
+			WRITE_ONCE(core->status->counter[i], 0);
+}
 
+void flnet_core_clear(struct flnet_core *core)
+{
+	struct flnet_status *status = core->status;
+
+	flnet_log_clear(core);
 	flnet_table_open(&status->ring.seq);
 	status->ring.rmt_min_ns = 0;
 	status->ring.rmt_max_ns = 0;

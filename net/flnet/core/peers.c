@@ -218,26 +218,15 @@ static void mark_heard(struct flnet_core *core, u8 node)
 	core->peers.heard++;
 }
 
-/* Names come padded with NUL or with spaces. */
-static void copy_name(char *to, const char *from)
-{
-	size_t len = strnlen(from, FLNET_NAME_LEN);
-
-	while (len && from[len - 1] == ' ')
-		len--;
-	memset(to, 0, FLNET_NAME_LEN);
-	memcpy(to, from, len);
-}
-
 void flnet_peers_on_request(struct flnet_core *core, const struct flnet_arrival *in)
 {
 	const struct flnet_names *names = (const struct flnet_names *)in->frame.data;
 	struct flnet_peer *peer = &core->status->peer[in->frame.sna];
 
 	flnet_table_open(&peer->seq);
-	copy_name(peer->name, names->ndn);
-	copy_name(peer->vendor, names->vdn);
-	copy_name(peer->model, names->msn);
+	flnet_name_copy(peer->name, names->ndn);
+	flnet_name_copy(peer->vendor, names->vdn);
+	flnet_name_copy(peer->model, names->msn);
 	flnet_table_close(&peer->seq);
 
 	/* It has restarted, so the words that we hold are from another life. */
@@ -284,6 +273,7 @@ static void remove_member(struct flnet_core *core, struct flnet_peer *peer)
 	peer->since_ns = core->now_ns;
 	derive_and_close(core, peer);
 	emit(core, FLNET_EVENT_PEER_LEFT, peer);
+	flnet_jobs_fail(core, peer->node, EHOSTUNREACH);
 }
 
 /* JEM 1479 9.2.3: a node whose token is missing three laps in a row has left. */
@@ -314,7 +304,7 @@ void flnet_peers_end_lap(struct flnet_core *core)
  */
 void flnet_peers_age(struct flnet_core *core)
 {
-	const u64 limit_ns = max((u64)NSEC_PER_SEC, core->status->ring.rct_ns);
+	const u64 limit_ns = max_t(u64, NSEC_PER_SEC, core->status->ring.rct_ns);
 	struct flnet_peer *peer;
 
 	for_each_member(core, peer) {

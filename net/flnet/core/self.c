@@ -103,10 +103,13 @@ void flnet_self_give_up_region(struct flnet_core *core, u8 node)
 void flnet_self_reset(struct flnet_core *core)
 {
 	struct flnet_self *self = &core->status->self;
-	const bool was_given_up = self->overlap_node;
+	const bool is_new = self->overlap_node || core->services.moving;
 	const u32 random = flnet_host_random(core);
 
 	flnet_table_open(&self->seq);
+	if (core->services.moving)
+		self->config.region = core->services.new_region;
+	core->services.moving = false;
 	if (!(self->config.flags & FLNET_CONFIG_MONITOR))
 		self->region = self->config.region;
 	self->overlap_node = 0;
@@ -116,9 +119,18 @@ void flnet_self_reset(struct flnet_core *core)
 	self->v_seq = random ? random : 1;
 	derive_and_close(core);
 
-	/* The other node's words are there, and must not go out as ours. */
-	if (was_given_up)
+	/* Another node's words may be there, and must not go out as ours. */
+	if (is_new)
 		flnet_memory_clear_own(core);
+}
+
+void flnet_self_rename(struct flnet_core *core, const char *name)
+{
+	struct flnet_self *self = &core->status->self;
+
+	flnet_table_open(&self->seq);
+	flnet_name_copy(self->config.name, name);
+	flnet_table_close(&self->seq);
 }
 
 struct flnet_event flnet_self_event(const struct flnet_core *core, enum flnet_event_type type)
@@ -142,13 +154,19 @@ struct flnet_event flnet_self_event(const struct flnet_core *core, enum flnet_ev
 /* Tells the host if a step has changed anything that programs wait for. */
 void flnet_self_report(struct flnet_core *core)
 {
-	const struct flnet_event now = flnet_self_event(core, FLNET_EVENT_STATUS);
+	struct flnet_event now = flnet_self_event(core, FLNET_EVENT_REGION);
+	const struct flnet_region *region = &core->status->self.region;
 	struct flnet_event *last = &core->reported;
 
+	if (!flnet_regions_equal(region, &core->reported_region)) {
+		core->reported_region = *region;
+		flnet_host_event(core, &now);
+	}
 	if (now.state == last->state && now.reason == last->reason && now.uls == last->uls &&
 	    now.lks == last->lks && now.flags == last->flags && now.node == last->node)
 		return;
 	*last = now;
+	last->type = FLNET_EVENT_STATUS;
 	flnet_host_event(core, last);
 }
 
@@ -176,12 +194,19 @@ void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, 
 }
 
 /* A frame that cannot be sent is as good as lost, and the protocol copes. */
-void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_frame *frame)
+void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
+		     const struct flnet_frame *frame)
 {
-	struct flnet_header header;
+	struct flnet_packet packet;
 
-	flnet_frame_build(&header, frame);
+	packet.to = to;
+	packet.port = port;
+	packet.extra = frame->extra;
+	packet.extra_bytes = frame->extra_bytes;
+	packet.data = frame->data;
+	packet.data_bytes = frame->data_bytes;
+	flnet_frame_build(&packet.header, frame);
 	flnet_count(core, FLNET_CNT_TX_FRAMES);
-	if (!flnet_host_send(core, port, &header, frame->data, frame->data_bytes, &core->now_ns))
+	if (!flnet_host_send(core, &packet, &core->now_ns))
 		flnet_count(core, FLNET_CNT_TX_ERRORS);
 }

@@ -32,6 +32,16 @@ const struct flnet_setting flnet_settings[] = {
 	  FLNET_SETTING_SWITCH, FLNET_CONFIG_REMOTE, 0, 1, "" },
 	{ "cpu", "run the timer on this CPU (default -1: any)",
 	  FLNET_SETTING_CPU, AT(cpu), 0, CPU_MAX, ", or -1 for any" },
+	{ "mode", "MODE to send (default 0: by version, or as the ring does)",
+	  FLNET_SETTING_NUMBER, AT(mode), 0, U16_MAX, "" },
+	{ "bct", "M_CTL of a 1:n message (default 0x01000000)",
+	  FLNET_SETTING_NUMBER, AT(bct), 0, U32_MAX, "" },
+	{ "ppt", "M_CTL of a 1:1 message (default 0x02000000)",
+	  FLNET_SETTING_NUMBER, AT(ppt), 0, U32_MAX, "" },
+	{ "rpl", "M_CTL of a frame with ACKs (default 0x08000000)",
+	  FLNET_SETTING_NUMBER, AT(rpl), 0, U32_MAX, "" },
+	{ "ack_layout", "1: an ACK's status in the other byte; 2: its TCD first; 3: both",
+	  FLNET_SETTING_NUMBER, AT(ack_layout), 0, 3, "" },
 	{}
 };
 
@@ -83,7 +93,7 @@ static int __printf(2, 3) refuse(char *error, const char *format, ...)
 	return -EINVAL;
 }
 
-static bool is_printable(const char *text, size_t len)
+bool flnet_is_printable(const char *text, size_t len)
 {
 	while (len--)
 		if (text[len] < ' ' || text[len] > '~')
@@ -102,13 +112,13 @@ static bool is_zero(const void *bytes, size_t len)
 /* What a user typed, if it is fit to be shown again. */
 static const char *shown(const char *text)
 {
-	return is_printable(text, strlen(text)) ? text : "?";
+	return flnet_is_printable(text, strlen(text)) ? text : "?";
 }
 
 static int check_text(const struct flnet_setting *setting, const char *text, size_t len,
 		      char *error)
 {
-	if (len >= setting->min && len <= setting->max && is_printable(text, len))
+	if (len >= setting->min && len <= setting->max && flnet_is_printable(text, len))
 		return 0;
 	return refuse(error, "%s must be %u to %u printable ASCII characters", setting->name,
 		      setting->min, setting->max);
@@ -180,6 +190,7 @@ static bool parse_switch(const char *value, u32 *number)
 static int set_number(const struct flnet_setting *setting, struct flnet_config *config,
 		      const char *value, char *error)
 {
+	void *field = (u8 *)config + setting->offset;
 	u32 number = 0;
 
 	if (setting->type == FLNET_SETTING_CPU && !strcmp(value, "-1")) {
@@ -199,8 +210,12 @@ static int set_number(const struct flnet_setting *setting, struct flnet_config *
 	} else if (setting->type == FLNET_SETTING_CPU) {
 		config->cpu = number;
 		set_flag(config, FLNET_CONFIG_PIN_CPU, true);
+	} else if (setting->max == U32_MAX) {
+		*(u32 *)field = number;
+	} else if (setting->max == U16_MAX) {
+		*(u16 *)field = number;
 	} else {
-		((u8 *)config)[setting->offset] = number;
+		*(u8 *)field = number;
 	}
 	return 0;
 }
@@ -238,8 +253,8 @@ static int check_one(const struct flnet_setting *setting, const struct flnet_con
 			return refuse(error, "%s must be padded with NUL", setting->name);
 		return check_text(setting, field, len, error);
 	case FLNET_SETTING_NUMBER:
-		/* In the structure, node 0 asks for the default. */
-		if (field == &config->node && !config->node)
+		/* In the structure, node 0 asks for the default. Wide fields take any value. */
+		if ((field == &config->node && !config->node) || setting->max > U8_MAX)
 			return 0;
 		return check_number(setting, *(const u8 *)field, error);
 	case FLNET_SETTING_SPAN:
@@ -262,6 +277,8 @@ int flnet_settings_check(const struct flnet_config *config, char *error)
 	    (config->cpu && !(config->flags & FLNET_CONFIG_PIN_CPU)) ||
 	    !is_zero(config->reserved, sizeof(config->reserved)))
 		return refuse(error, "a reserved field is set: is the module too old?");
+	if (config->mode && config->version == 1)
+		return refuse(error, "mode must be 0 with version=1");
 	for (setting = flnet_settings; setting->name; setting++)
 		if (check_one(setting, config, error))
 			return -EINVAL;

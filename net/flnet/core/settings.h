@@ -20,8 +20,8 @@ struct flnet_setting {
 	const char *help;
 	enum flnet_setting_type type;
 	u16 offset;		/* in struct flnet_config; of a switch, its flag */
-	u16 min;		/* of a number, a text's length or a span's end */
-	u16 max;
+	u32 min;		/* of a number, a text's length or a span's end */
+	u32 max;		/* a number's field is just wide enough for it */
 	const char *unit;
 };
 
@@ -32,6 +32,7 @@ extern const struct flnet_setting flnet_settings[];
 int flnet_settings_set(struct flnet_config *config, const char *name, const char *value,
 		       char *error);
 int flnet_settings_check(const struct flnet_config *config, char *error);
+bool flnet_is_printable(const char *text, size_t len);
 bool flnet_settings_tw_too_short(const struct flnet_config *config);
 
 const char *flnet_parse_number(const char *text, u32 *number);

@@ -51,8 +51,7 @@ static void update_rct(struct flnet_core *core)
 		return;
 	}
 	ring->rct_ns = ring->rmt_ns + div_u64(ring->rmt_ns, 5);
-	/* Rounded down, a fast ring would claim to have no cycle at all. */
-	token->rct_ms = min_t(u64, DIV_ROUND_UP_ULL(ring->rct_ns, NSEC_PER_MSEC), U16_MAX);
+	token->rct_ms = flnet_whole_ms(ring->rct_ns);
 }
 
 /* JEM 1479 8.7.5. A lap that we had to end ourselves says nothing of RCT. */
@@ -144,6 +143,7 @@ static bool take(struct flnet_core *core, bool received)
 	measure_lap(core, received);
 	set_holder(core, self->node);
 	core->image.blocks_sent = 0;
+	core->token.message_slot_used = false;
 	flnet_self_enter(core, FLNET_STATE_TOKEN_HOLD);
 	flnet_timer_start(core, FLNET_TIMER_THT, self->config.tw_ms);
 	core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + first_frame_delay_ns(core);
@@ -199,7 +199,30 @@ static bool too_late(struct flnet_core *core)
 	return true;
 }
 
-/* JEM 1479 8.7.3: MFT comes before each cyclic frame, but not before the token. */
+/* The interval counts from the end of the frame, which is still to come. */
+static u64 interval_after_ns(const struct flnet_core *core, unsigned int bytes)
+{
+	return mft_ns(core) + (u64)(bytes + WIRE_OVERHEAD_BYTES) * core->byte_ns;
+}
+
+/* Sends what is next. Returns the size of that frame, or 0 if only the token remains. */
+static unsigned int send_next(struct flnet_core *core)
+{
+	unsigned int blocks, bytes;
+	u64 rest_ns;
+
+	if (core->token.message_slot_used)
+		return flnet_cyclic_send(core);
+
+	/* JEM 1479 9.3.4: a message comes first. It must not cost us the token. */
+	core->token.message_slot_used = true;
+	blocks = flnet_blocks(flnet_region_bytes(&core->status->self.region));
+	rest_ns = mft_ns(core) ? blocks * interval_after_ns(core, FLNET_FRAME_MAX_BYTES) : 0;
+	bytes = flnet_outbox_turn(core, core->now_ns + rest_ns < core->timer_ns[FLNET_TIMER_THT]);
+	return bytes ? bytes : flnet_cyclic_send(core);
+}
+
+/* JEM 1479 8.7.3: MFT comes before each frame, but not before the token. */
 void flnet_token_mft_expired(struct flnet_core *core)
 {
 	const u8 next = core->status->ring.next_node;
@@ -209,21 +232,18 @@ void flnet_token_mft_expired(struct flnet_core *core)
 	do {
 		if (too_late(core))
 			return;
-		bytes = flnet_cyclic_send(core);
+		bytes = send_next(core);
 	} while (bytes && !mft_ns(core));
 
 	if (bytes) {
-		/* The interval counts from the end of the frame, which is still to come. */
-		core->timer_ns[FLNET_TIMER_MFT] =
-			core->now_ns + mft_ns(core) +
-			(u64)(bytes + WIRE_OVERHEAD_BYTES) * core->byte_ns;
+		core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + interval_after_ns(core, bytes);
 		return;
 	}
 	if (core->status->self.config.version != 1) {
 		if (too_late(core))
 			return;
 		flnet_cyclic_header(core, &token, FLNET_TCD_TOKEN);
-		flnet_self_send(core, FLNET_PORT_CYCLIC, &token);
+		flnet_self_send(core, FLNET_PORT_CYCLIC, NULL, &token);
 	}
 	flnet_count(core, FLNET_CNT_TX_TOKENS);
 	complete_lap(core);
@@ -299,9 +319,4 @@ void flnet_token_on_monitored(struct flnet_core *core, const struct flnet_arriva
 		measure_lap(core, true);
 		complete_lap(core);
 	}
-}
-
-void flnet_token_on_message(struct flnet_core *core, const struct flnet_arrival *in)
-{
-	core->token.message_in_lap = true;
 }

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Receiving a message once, and acknowledging it (JEM 1479 9.3.3 e, A.3). */
+#include "internal.h"
+
+static bool ack_has_room(const struct flnet_core *core)
+{
+	return core->inbox.ack_count < FLNET_ACK_QUEUE;
+}
+
+static void acknowledge(struct flnet_core *core, const struct flnet_frame *frame, u8 status)
+{
+	struct flnet_inbox *inbox = &core->inbox;
+
+	inbox->ack[(inbox->first_ack + inbox->ack_count++) % FLNET_ACK_QUEUE] = (struct flnet_ack){
+		.v_seq = frame->v_seq,
+		.seq = frame->seq,
+		.tcd = frame->tcd,
+		.node = frame->sna,
+		.status = status,
+	};
+}
+
+void flnet_inbox_take_acks(struct flnet_core *core, struct flnet_ack_block *block, u8 count)
+{
+	struct flnet_inbox *inbox = &core->inbox;
+	unsigned int i;
+
+	block->a_ver = 0;
+	block->a_num = count;
+	block->reserved = 0;
+	for (i = 0; i < count; i++)
+		flnet_ack_build(&block->entry[i],
+				&inbox->ack[(inbox->first_ack + i) % FLNET_ACK_QUEUE],
+				core->status->self.config.ack_layout);
+	inbox->first_ack = (inbox->first_ack + count) % FLNET_ACK_QUEUE;
+	inbox->ack_count -= count;
+}
+
+/*
+ * The standard zeroes the table before joining, so that any V_SEQ is accepted
+ * once. We do accept it, but keep the numbers: a resend can outlast our absence.
+ */
+void flnet_inbox_leave(struct flnet_core *core)
+{
+	memset(core->inbox.checks_v_seq, 0, sizeof(core->inbox.checks_v_seq));
+	core->inbox.ack_count = 0;
+}
+
+static u8 dispatch(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	const struct flnet_frame *frame = &in->frame;
+	const struct flnet_vendor_fields *vendor = frame->extra;
+	struct flnet_message_head head = {
+		.address = frame->m_add,
+		.size = frame->m_sz,
+		.tcd = frame->tcd,
+		.length = frame->data_bytes,
+		.node = frame->sna,
+		.flags = frame->dna == FLNET_NODE_ALL ? FLNET_MESSAGE_BROADCAST : 0,
+	};
+	const void *receiver;
+
+	if (frame->extra_bytes) {
+		memcpy(head.vendor, vendor->vdn, sizeof(head.vendor));
+		memcpy(head.scode, vendor->scode, sizeof(head.scode));
+	}
+	if (head.tcd <= FLNET_TCD_TRANSPARENT_MAX)
+		return flnet_host_deliver(core, &head, frame->data, &receiver);
+	if (head.tcd <= FLNET_TCD_SERVICE_LAST)
+		return flnet_services_on_request(core, &head, frame->data, in->from);
+	if (head.flags)
+		return FLNET_ACK_FORMAT_ERROR;
+	head.result = frame->m_rlt;
+	flnet_jobs_on_response(core, &head, frame->data);
+	return FLNET_ACK_OK;
+}
+
+/* Only a message that was taken leaves its SEQ behind, or its resend would be lost. */
+static u8 admit(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	const struct flnet_frame *frame = &in->frame;
+	struct flnet_source *source = &core->inbox.source[frame->sna];
+	const bool checks_v_seq = core->inbox.checks_v_seq[frame->sna];
+	u32 *seq = &source->seq[frame->dna == FLNET_NODE_ALL];
+	u8 status;
+
+	if (!frame->seq)
+		return FLNET_ACK_FORMAT_ERROR;
+	core->inbox.checks_v_seq[frame->sna] = frame->v_seq;
+	if (frame->v_seq != source->v_seq) {
+		*source = (struct flnet_source){ .v_seq = frame->v_seq };
+		if (checks_v_seq) {
+			flnet_count(core, FLNET_CNT_MESSAGE_SEQ_ERRORS);
+			return FLNET_ACK_V_SEQ_ERROR;
+		}
+	}
+	if (frame->seq == *seq) {
+		flnet_count(core, FLNET_CNT_MESSAGES_REPEATED);
+		return FLNET_ACK_OK;
+	}
+	status = dispatch(core, in);
+	if (status == FLNET_ACK_OK)
+		*seq = frame->seq;
+	return status;
+}
+
+void flnet_inbox_on_message(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	const bool to_all = in->frame.dna == FLNET_NODE_ALL;
+	u8 status;
+
+	core->token.message_in_lap = true;
+	if (!to_all && in->frame.dna != core->status->self.node)
+		return;
+	flnet_count(core, to_all ? FLNET_CNT_RX_BROADCASTS : FLNET_CNT_RX_MESSAGES);
+	/* What we cannot acknowledge we do not take. It will be sent again. */
+	if (!to_all && !ack_has_room(core)) {
+		flnet_count(core, FLNET_CNT_MESSAGES_REFUSED);
+		return;
+	}
+
+	status = admit(core, in);
+	if (status == FLNET_ACK_BUFFER_FULL || status == FLNET_ACK_NOT_READY)
+		flnet_count(core, FLNET_CNT_MESSAGES_REFUSED);
+	else if (status != FLNET_ACK_OK)
+		flnet_count(core, FLNET_CNT_MESSAGE_ERRORS);
+	if (!to_all)
+		acknowledge(core, &in->frame, status);
+}
+
+void flnet_inbox_on_malformed(struct flnet_core *core, const struct flnet_frame *frame)
+{
+	if (frame->dna == core->status->self.node && flnet_is_node(frame->sna) &&
+	    ack_has_room(core))
+		acknowledge(core, frame, FLNET_ACK_FORMAT_ERROR);
+}

@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A message's life, from its queue to its outcome, and pairing responses with
+ * their requests.
+ *
+ * A response names its service, but not its request. So each node gets one call
+ * of a service at a time. A call that is given up stays behind for a while to
+ * soak up its late response, and holds back calls that could be taken for it.
+ */
+#include "internal.h"
+
+#define OPEN_CALLS_PER_NODE	8
+#define LATE_RESPONSE_MS	3000
+#define HELD_STREAMS		8
+
+static struct flnet_route *route_of(struct flnet_core *core, const struct flnet_job *job)
+{
+	return &core->outbox.route[job->message.head.node];
+}
+
+void flnet_jobs_init(struct flnet_core *core)
+{
+	struct flnet_outbox *outbox = &core->outbox;
+	unsigned int node;
+
+	INIT_LIST_HEAD(&outbox->ready);
+	INIT_LIST_HEAD(&outbox->unacked);
+	for (node = 0; node < ARRAY_SIZE(outbox->route); node++) {
+		INIT_LIST_HEAD(&outbox->route[node].jobs);
+		INIT_LIST_HEAD(&outbox->route[node].link);
+	}
+}
+
+/* Whether the message in @head and @data shows that it has nothing to do with @call. */
+static bool differs(const struct flnet_message *call, const struct flnet_message_head *head,
+		    const u8 *data)
+{
+	if (call->head.tcd == FLNET_TCD_ECHO)
+		return !head->result && (head->length != call->head.length ||
+					 memcmp(data, call->data, head->length));
+	/* A block's response repeats its address, unless the node leaves both fields empty. */
+	return call->head.tcd <= FLNET_TCD_WORD_WRITE && (head->address || head->size) &&
+	       head->address != call->head.address;
+}
+
+struct open_calls {
+	unsigned int count;
+	const struct flnet_job *job[OPEN_CALLS_PER_NODE];
+};
+
+static bool must_wait(const struct flnet_job *call, const struct open_calls *open)
+{
+	const struct flnet_message *message = &call->message;
+	unsigned int i;
+
+	for (i = 0; i < open->count; i++) {
+		const struct flnet_job *other = open->job[i];
+
+		if (other->message.head.tcd == message->head.tcd &&
+		    !(other->abandoned && differs(&other->message, &message->head, message->data)))
+			return true;
+	}
+	return open->count == OPEN_CALLS_PER_NODE;
+}
+
+static bool is_among(const void *stream, const void *const *streams, unsigned int count)
+{
+	while (count--)
+		if (streams[count] == stream)
+			return true;
+	return false;
+}
+
+/* If the route is idle, starts its oldest job that need not wait. */
+static void advance(struct flnet_core *core, struct flnet_route *route)
+{
+	const void *held[HELD_STREAMS];
+	struct open_calls open = {};
+	unsigned int held_count = 0;
+	struct flnet_job *job;
+
+	if (route->job)
+		return;
+	list_for_each_entry(job, &route->jobs, link)
+		if (job->message.head.tries && open.count < OPEN_CALLS_PER_NODE)
+			open.job[open.count++] = job;
+
+	list_for_each_entry(job, &route->jobs, link) {
+		if (job->message.head.tries)
+			continue;
+		if (job->stream &&
+		    (held_count == HELD_STREAMS || is_among(job->stream, held, held_count)))
+			continue;
+		if (!job->is_call || !must_wait(job, &open)) {
+			flnet_outbox_start(core, route, job);
+			return;
+		}
+		if (job->stream)
+			held[held_count++] = job->stream;
+	}
+}
+
+static void set_deadline(struct flnet_core *core, struct flnet_job *job, u32 ms)
+{
+	job->deadline_ns = core->now_ns + flnet_ms(ms);
+	flnet_timer_by(core, FLNET_TIMER_JOBS, job->deadline_ns);
+}
+
+void flnet_jobs_add(struct flnet_core *core, struct flnet_job *job)
+{
+	const u32 timeout_ms = job->message.head.timeout_ms;
+
+	set_deadline(core, job, timeout_ms ? timeout_ms : FLNET_TIMEOUT_DEFAULT_MS);
+	list_add_tail(&job->link, &route_of(core, job)->jobs);
+	advance(core, route_of(core, job));
+}
+
+/* @job must have passed flnet_message_check(). After an error it is still the host's. */
+int flnet_core_submit(struct flnet_core *core, u64 now_ns, struct flnet_job *job)
+{
+	struct flnet_message_head *head = &job->message.head;
+
+	core->now_ns = now_ns;
+	head->flags = FLNET_MESSAGE_OUTCOME;
+	head->ack_status = 0;
+	head->tries = 0;
+	head->error = 0;
+	if (!flnet_in_ring(core))
+		head->error = ENETDOWN;
+	else if (head->node != FLNET_NODE_ALL &&
+		 !(core->status->peer[head->node].flags & FLNET_PEER_IN_RING))
+		head->error = EHOSTUNREACH;
+	if (head->error)
+		return -head->error;
+
+	job->is_call = head->tcd > FLNET_TCD_TRANSPARENT_MAX && head->node != FLNET_NODE_ALL;
+	flnet_jobs_add(core, job);
+	return 0;
+}
+
+/* As flnet_jobs_end(), but leaves it to the caller to advance the route. */
+static void end(struct flnet_core *core, struct flnet_job *job, int error)
+{
+	struct flnet_message_head *head = &job->message.head;
+	struct flnet_route *route = route_of(core, job);
+
+	if (route->job == job)
+		flnet_outbox_finish(route);
+	if (job->is_response) {
+		list_del_init(&job->link);
+		flnet_services_job_ended(core, job);
+		return;
+	}
+	if (!job->abandoned) {
+		head->error = error;
+		job->abandoned = job->is_call && head->tries && error && error != ECONNREFUSED;
+		flnet_host_job_ended(core, job);
+		if (job->abandoned) {
+			set_deadline(core, job, LATE_RESPONSE_MS);
+			return;
+		}
+	}
+	list_del_init(&job->link);
+	flnet_host_job_released(core, job);
+}
+
+void flnet_jobs_end(struct flnet_core *core, struct flnet_job *job, int error)
+{
+	struct flnet_route *route = route_of(core, job);
+
+	end(core, job, error);
+	advance(core, route);
+}
+
+/* For a job that has not ended. It is not sent again. */
+void flnet_core_cancel(struct flnet_core *core, u64 now_ns, struct flnet_job *job)
+{
+	core->now_ns = now_ns;
+	flnet_jobs_end(core, job, ECANCELED);
+}
+
+void flnet_jobs_delivered(struct flnet_core *core, struct flnet_job *job)
+{
+	struct flnet_route *route = route_of(core, job);
+
+	if (job->is_call)
+		flnet_outbox_finish(route);
+	else
+		end(core, job, 0);
+	advance(core, route);
+}
+
+static void take_response(struct flnet_message *call, const struct flnet_message_head *head,
+			  const u8 *data)
+{
+	call->head.address = head->address;
+	call->head.size = head->size;
+	call->head.tcd = head->tcd;
+	call->head.length = head->length;
+	call->head.result = head->result;
+	memcpy(call->head.vendor, head->vendor, sizeof(head->vendor));
+	memcpy(call->head.scode, head->scode, sizeof(head->scode));
+	memcpy(call->data, data, head->length);
+	/* The response comes before the ACK in a turn, and proves as much. */
+	call->head.ack_status = FLNET_ACK_OK;
+}
+
+void flnet_jobs_on_response(struct flnet_core *core, const struct flnet_message_head *head,
+			    const u8 *data)
+{
+	struct flnet_job *job;
+
+	list_for_each_entry(job, &core->outbox.route[head->node].jobs, link) {
+		if (!job->is_call || !job->message.head.tries ||
+		    job->message.head.tcd + FLNET_TCD_RESPONSE != head->tcd ||
+		    differs(&job->message, head, data))
+			continue;
+		if (job->abandoned)
+			flnet_count(core, FLNET_CNT_STRAY_RESPONSES);
+		else
+			take_response(&job->message, head, data);
+		flnet_jobs_end(core, job, 0);
+		return;
+	}
+	flnet_count(core, FLNET_CNT_STRAY_RESPONSES);
+}
+
+/* Ends every job for @node. Calls that may have arrived stay behind, abandoned. */
+void flnet_jobs_fail(struct flnet_core *core, u8 node, int error)
+{
+	struct flnet_job *job, *later;
+
+	list_for_each_entry_safe(job, later, &core->outbox.route[node].jobs, link)
+		if (!job->abandoned)
+			end(core, job, error);
+}
+
+/* We have left the ring. The next V_SEQ starts the numbers afresh. */
+void flnet_jobs_leave(struct flnet_core *core, bool for_good)
+{
+	struct flnet_route *route;
+	unsigned int node;
+
+	for (node = FLNET_NODE_MIN; node <= FLNET_NODE_ALL; node++) {
+		route = &core->outbox.route[node];
+		flnet_jobs_fail(core, node, ENETDOWN);
+		while (for_good && !list_empty(&route->jobs))
+			end(core, list_first_entry(&route->jobs, struct flnet_job, link), 0);
+		route->last_seq = 0;
+	}
+}
+
+void flnet_jobs_expired(struct flnet_core *core)
+{
+	struct flnet_job *job, *later;
+	struct flnet_route *route;
+	unsigned int node;
+
+	for (node = FLNET_NODE_MIN; node <= FLNET_NODE_ALL; node++) {
+		route = &core->outbox.route[node];
+		if (list_empty(&route->jobs))
+			continue;
+		list_for_each_entry_safe(job, later, &route->jobs, link) {
+			if (job->deadline_ns <= core->now_ns)
+				end(core, job, ETIMEDOUT);
+			else
+				flnet_timer_by(core, FLNET_TIMER_JOBS, job->deadline_ns);
+		}
+		advance(core, route);
+	}
+}

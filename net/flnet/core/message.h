@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The state of message transmission (JEM 1479 9.3.3). */
+#ifndef _FLNET_CORE_MESSAGE_H
+#define _FLNET_CORE_MESSAGE_H
+
+#include "frame.h"
+
+#define FLNET_ACK_QUEUE			64
+/* Requests that are being answered: in all, from one node, and by programs. */
+#define FLNET_RESPONSES			16
+#define FLNET_RESPONSES_PER_NODE	4
+#define FLNET_RESPONSES_OWED		8
+
+/*
+ * A message to send. The host provides the memory and fills in the first two
+ * fields; the rest must be zero.
+ */
+struct flnet_job {
+	struct flnet_message message;
+	const void *stream;	/* jobs with the same, unless NULL, keep their order */
+
+	struct list_head link;	/* in its route */
+	u64 deadline_ns;
+	bool is_call;		/* it ends with a response, not with its ACK */
+	bool is_response;	/* it is part of a struct flnet_response */
+	bool abandoned;		/* a call that has ended, but may yet be answered */
+};
+
+/* The way to one node, or to all. One message at a time is under way on it. */
+struct flnet_route {
+	struct list_head jobs;
+	struct flnet_job *job;	/* the one under way */
+	struct list_head link;	/* with a job: in the outbox's .ready or .unacked */
+	u64 sent_ns;		/* 0 while it is in .ready */
+	u32 sent_lap;
+	u32 last_seq;		/* of the last message that is done with; 0: none */
+};
+
+struct flnet_outbox {
+	struct list_head ready;		/* table A.3 b): routes take turns */
+	struct list_head unacked;	/* table A.3 c): oldest first */
+	struct flnet_route route[256];
+};
+
+/* JEM 1479 7.3.5 b) */
+struct flnet_source {
+	u32 v_seq;
+	u32 seq[2];		/* 1:1, 1:n */
+};
+
+struct flnet_inbox {
+	u8 first_ack;
+	u8 ack_count;
+	struct flnet_ack ack[FLNET_ACK_QUEUE];
+	struct flnet_source source[256];
+	bool checks_v_seq[256];	/* it has sent a message since we joined */
+};
+
+/* Taken when a request is accepted, so that its response cannot lack room. */
+struct flnet_response {
+	struct flnet_job job;
+	struct flnet_station to;
+	const void *server;	/* the program that owes it */
+	bool taken;
+	bool then_rejoin;
+};
+
+struct flnet_services {
+	u64 last_tag;
+	bool moving;		/* to .new_region, when we next join */
+	struct flnet_region new_region;
+	u16 profile_bytes;	/* 0: the built-in one */
+	u8 profile[FLNET_MESSAGE_MAX];
+	struct flnet_response response[FLNET_RESPONSES];
+};
+
+/* These two return 0, or the errno that the user ABI gives. */
+int flnet_message_check(const struct flnet_message_head *head);
+int flnet_claim_check(u16 first_tcd, u16 last_tcd);
+
+#endif
