@@ -17,6 +17,9 @@ static void print_text(const struct flnet_event *event)
 		       flnet_state_name(event->state), format_upper(event->uls, event->lks).s,
 		       event->lks & FLNET_LKS_OVERLAP ? ", region given up" : "");
 		break;
+	case FLNET_EVENT_REGION:
+		puts("our region has changed");
+		break;
 	case FLNET_EVENT_PEER_CHANGED:
 		printf("node %u, %s, data %s%s\n", event->node,
 		       format_upper(event->uls, event->lks).s,
@@ -41,7 +44,7 @@ static void print_json(const struct flnet_event *event)
 	}
 	json_uint("node", event->node);
 	json_upper(event->uls, event->lks);
-	if (event->type == FLNET_EVENT_STATUS) {
+	if (event->type == FLNET_EVENT_STATUS || event->type == FLNET_EVENT_REGION) {
 		json_text("reason", flnet_reason_name(event->reason));
 		json_text("state", flnet_state_name(event->state));
 		json_uint("own_status", event->flags);

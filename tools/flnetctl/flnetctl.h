@@ -18,6 +18,9 @@ enum result {
 	RESULT_NO_NODE,
 	RESULT_NOT_IN_RING,
 	RESULT_TIMEOUT,
+	RESULT_UNDELIVERED,
+	RESULT_UNIMPLEMENTED,
+	RESULT_ABNORMAL,
 };
 
 enum option {
@@ -32,6 +35,12 @@ enum option {
 	OPTION_LAPS,
 	OPTION_HISTORY,
 	OPTION_CLEAR,
+	OPTION_NAMES,
+	OPTION_SIZE,
+	OPTION_INTERVAL,
+	OPTION_FILE,
+	OPTION_HEX,
+	OPTION_WRITABLE,
 	OPTIONS
 };
 
@@ -43,12 +52,16 @@ struct invocation {
 	const char *device;
 	uint32_t count;			/* --count, or 0 */
 	int timeout_ms;			/* --timeout or --wait, or -1 */
+	int interval_ms;		/* --interval, or -1 */
 	int64_t start_ms;
 	struct flnet *node;
 };
 
-/* report.c. Each prints, and returns the exit code. */
+/* report.c. The fail*() functions print, and return the exit code. */
+#define MESSAGE_TEXT_MAX	(400 + 2 * FLNET_MESSAGE_MAX)
 extern bool want_json;
+void json_open_error(enum result result, const char *message);
+int report_done(const char *device);
 int fail(enum result result, const char *format, ...) __printf(2, 3);
 int fail_on(const char *subject, int error);
 int fail_not_in_ring(const char *device, const struct flnet_self *self);
@@ -61,6 +74,7 @@ int parse_options(struct invocation *run, int argc, char **argv);
 int check_options(const struct invocation *run, const char *command, unsigned int allowed);
 void print_options(FILE *to, unsigned int which);
 bool parse_number(const char *text, uint32_t *number);
+int parse_setting(struct flnet_config *config, char *word);
 int time_left_ms(const struct invocation *run);
 
 /* json.c. @key is NULL in an array, and for the outermost value. */
@@ -68,6 +82,7 @@ void json_open(const char *key, char bracket);
 void json_close(char bracket);
 void json_text(const char *key, const char *text);
 void json_bytes(const char *key, const char *bytes, size_t max);
+void json_hex(const char *key, const void *bytes, size_t len);
 void json_bool(const char *key, bool value);
 void json_uint(const char *key, uint64_t value);
 void json_literal(const char *key, const char *literal);
@@ -78,6 +93,7 @@ struct text {
 };
 
 struct text format_name(const char *bytes, size_t max);
+void print_escaped(const void *bytes, size_t len);
 struct text format_span(struct flnet_span span);
 struct text format_ip(const struct flnet_station *station);
 struct text format_mac(const struct flnet_station *station);
@@ -106,11 +122,26 @@ struct place {
 	uint32_t count;
 };
 
+const struct value_type *parse_type(const char *name);
 int parse_place(const struct invocation *run, uint32_t count, struct place *place);
 uint32_t place_words(const struct place *place);
 uint32_t place_bit(const struct place *place, uint32_t i);
 int parse_value(const struct value_type *type, const char *text, uint32_t *raw);
 struct text format_value(const struct value_type *type, uint32_t raw, bool json);
+
+/* request.c */
+int parse_request(const struct invocation *run, struct flnet_request *request);
+int parse_data(const struct invocation *run, const char *text, uint8_t *data, size_t *len);
+bool parse_hex(const char *text, uint8_t *bytes, size_t max, size_t *len);
+int read_file(const char *path, uint8_t **bytes, size_t *len);
+int write_file(const char *path, const void *bytes, size_t len);
+int fail_request(const struct invocation *run, const struct flnet_request *request, int error);
+int finish_request(const struct invocation *run, const struct flnet_request *request, int error);
+void catch_interrupt(void);
+bool interrupted(void);
+
+/* counters.c */
+void print_counters(const uint32_t *values, unsigned int count);
 
 /* The commands. */
 int command_add(struct invocation *run);
@@ -124,5 +155,19 @@ int command_read(struct invocation *run);
 int command_write(struct invocation *run);
 int command_watch(struct invocation *run);
 int command_events(struct invocation *run);
+int command_ping(struct invocation *run);
+int command_profile(struct invocation *run);
+int command_set_profile(struct invocation *run);
+int command_params(struct invocation *run);
+int command_log(struct invocation *run);
+int command_log_clear(struct invocation *run);
+int command_run(struct invocation *run);
+int command_stop(struct invocation *run);
+int command_block_read(struct invocation *run);
+int command_block_write(struct invocation *run);
+int command_send(struct invocation *run);
+int command_vendor(struct invocation *run);
+int command_listen(struct invocation *run);
+int command_serve(struct invocation *run);
 
 #endif

@@ -24,7 +24,20 @@ bool has_ring(const struct flnet_self *self)
 	return self->reason == FLNET_REASON_NONE || self->reason == FLNET_REASON_MONITORING;
 }
 
-/* Bytes from the wire, made safe for a terminal. */
+static bool needs_escape(unsigned char c)
+{
+	return c < ' ' || c > '~' || c == '\\';
+}
+
+/* These two make bytes from the wire safe for a terminal. */
+void print_escaped(const void *bytes, size_t len)
+{
+	const unsigned char *c;
+
+	for (c = bytes; len--; c++)
+		printf(needs_escape(*c) ? "\\x%02x" : "%c", *c);
+}
+
 struct text format_name(const char *bytes, size_t max)
 {
 	struct text text = { "-" };
@@ -33,7 +46,7 @@ struct text format_name(const char *bytes, size_t max)
 	for (i = 0; i < max && bytes[i] && len + sizeof("\\xff") <= sizeof(text.s); i++) {
 		const unsigned char c = bytes[i];
 
-		len += sprintf(text.s + len, c < ' ' || c > '~' || c == '\\' ? "\\x%02x" : "%c", c);
+		len += sprintf(text.s + len, needs_escape(c) ? "\\x%02x" : "%c", c);
 	}
 	return text;
 }

@@ -57,6 +57,17 @@ void json_text(const char *key, const char *text)
 	json_bytes(key, text, SIZE_MAX);
 }
 
+void json_hex(const char *key, const void *bytes, size_t len)
+{
+	size_t i;
+
+	start_value(key);
+	putchar('"');
+	for (i = 0; i < len; i++)
+		printf("%02x", ((const uint8_t *)bytes)[i]);
+	putchar('"');
+}
+
 void json_literal(const char *key, const char *literal)
 {
 	start_value(key);

@@ -4,42 +4,140 @@
 
 #include "flnetctl.h"
 
-#define WITH(option)	(1U << OPTION_##option)
-#define ALWAYS		(WITH(DEVICE) | WITH(JSON) | WITH(HELP) | WITH(VERSION))
+#define BIT(option)	(1U << (option))
+#define ALWAYS \
+	(BIT(OPTION_DEVICE) | BIT(OPTION_JSON) | BIT(OPTION_HELP) | BIT(OPTION_VERSION))
 
 #define PLACE_HELP \
 	"AREA is 1 or 2. Numbers are decimal, or hex after 0x. ADDRESS.BIT means\n" \
 	"--type bit. A 32-bit value has its low word first.\n"
+#define BLOCK_HELP \
+	"ADDRESS is in words, or with --type u8 in bytes. A block of any length is\n" \
+	"moved 1024 bytes at a time. In a --file, words are little-endian.\n"
 
 enum access { NO_NODE, READS, WRITES };
 
 static const struct command {
-	const char *name, *args, *summary, *more;
+	const char *name, *args;
 	int min_args, max_args;
-	unsigned int options;
 	enum access access;
+	unsigned int options;
 	int (*run)(struct invocation *run);
+	const char *summary, *more;
 } commands[] = {
-	{ "add", "SETTING=VALUE...", "make a node in this network namespace, and print its name",
-	  "", 1, INT_MAX, 0, NO_NODE, command_add },
-	{ "del", "[flnetN]", "delete a node", "The name can be left out if there is just one.\n",
-	  0, 1, 0, NO_NODE, command_del },
-	{ "list", "", "list the nodes of this box", "", 0, 0, 0, NO_NODE, command_list },
-	{ "status", "", "show this node and its ring, or why it is in none", "",
-	  0, 0, WITH(WAIT), READS, command_status },
-	{ "nodes", "", "show the node table", "", 0, 0, 0, READS, command_nodes },
-	{ "read", "AREA ADDRESS[.BIT] [COUNT]", "read common memory",
-	  PLACE_HELP "Outside a ring, other nodes' words are stale, and the exit code is 6.\n",
-	  2, 3, WITH(TYPE), READS, command_read },
-	{ "write", "AREA ADDRESS[.BIT] VALUE...", "write the own region, all for one token",
-	  PLACE_HELP, 3, INT_MAX, WITH(TYPE), WRITES, command_write },
-	{ "watch", "AREA ADDRESS[.BIT] [COUNT]", "print values each time that they change",
-	  PLACE_HELP, 2, 3, WITH(TYPE) | WITH(COUNT) | WITH(TIMEOUT), READS, command_watch },
-	{ "events", "", "print joins, departures and changes of status as they happen", "",
-	  0, 0, WITH(COUNT) | WITH(TIMEOUT) | WITH(LAPS) | WITH(HISTORY), READS, command_events },
-	{ "counters", "", "show the log counters", "", 0, 0, WITH(CLEAR), READS, command_counters },
-	{ "rejoin", "", "leave the ring and join afresh, as after mending a duplicate number", "",
-	  0, 0, 0, WRITES, command_rejoin },
+	{
+		"add", "SETTING=VALUE...", 1, INT_MAX, NO_NODE, .run = command_add,
+		.summary = "make a node in this network namespace, and print its name",
+	}, {
+		"del", "[flnetN]", 0, 1, NO_NODE, .run = command_del,
+		.summary = "delete a node",
+		.more = "The name can be left out if there is just one.\n",
+	}, {
+		"list", "", 0, 0, NO_NODE, .run = command_list,
+		.summary = "list the nodes of this box",
+	}, {
+		"status", "", 0, 0, READS, .run = command_status,
+		.summary = "show this node and its ring, or why it is in none",
+		.options = BIT(OPTION_WAIT),
+	}, {
+		"nodes", "", 0, 0, READS, .run = command_nodes,
+		.summary = "show the node table",
+		.options = BIT(OPTION_NAMES),
+	}, {
+		"read", "AREA ADDRESS[.BIT] [COUNT]", 2, 3, READS, .run = command_read,
+		.summary = "read common memory",
+		.options = BIT(OPTION_TYPE),
+		.more = PLACE_HELP
+			"Outside a ring, other nodes' words are stale, and the exit code is 6.\n",
+	}, {
+		"write", "AREA ADDRESS[.BIT] VALUE...", 3, INT_MAX, WRITES, .run = command_write,
+		.summary = "write the own region, all for one token",
+		.options = BIT(OPTION_TYPE),
+		.more = PLACE_HELP,
+	}, {
+		"watch", "AREA ADDRESS[.BIT] [COUNT]", 2, 3, READS, .run = command_watch,
+		.summary = "print values each time that they change",
+		.options = BIT(OPTION_TYPE) | BIT(OPTION_COUNT) | BIT(OPTION_TIMEOUT),
+		.more = PLACE_HELP,
+	}, {
+		"events", "", 0, 0, READS, .run = command_events,
+		.summary = "print joins, departures and changes of status as they happen",
+		.options = BIT(OPTION_COUNT) | BIT(OPTION_TIMEOUT) | BIT(OPTION_LAPS) |
+			   BIT(OPTION_HISTORY),
+	}, {
+		"counters", "", 0, 0, READS, .run = command_counters,
+		.summary = "show the log counters",
+		.options = BIT(OPTION_CLEAR),
+	}, {
+		"rejoin", "", 0, 0, WRITES, .run = command_rejoin,
+		.summary = "leave the ring and join afresh, as after mending a duplicate number",
+	}, {
+		"ping", "NODE", 1, 1, WRITES, .run = command_ping,
+		.summary = "have a node return messages, and time them",
+		.options = BIT(OPTION_COUNT) | BIT(OPTION_SIZE) | BIT(OPTION_INTERVAL) |
+			   BIT(OPTION_TIMEOUT),
+	}, {
+		"profile", "NODE", 1, 1, WRITES, .run = command_profile,
+		.summary = "read a node's profile",
+		.options = BIT(OPTION_FILE) | BIT(OPTION_TIMEOUT),
+		.more = "--file also saves it as it came.\n",
+	}, {
+		"set-profile", "[FILE]", 0, 1, WRITES, .run = command_set_profile,
+		.summary = "replace our own profile",
+		.more = "FILE holds it in BER. Without one, the built-in profile is back.\n",
+	}, {
+		"params", "NODE [SETTING=VALUE...]", 1, 4, WRITES, .run = command_params,
+		.summary = "read a node's network parameters, or write them",
+		.options = BIT(OPTION_TIMEOUT),
+		.more = "Settings: area1, area2 and name. A new region makes the node rejoin.\n",
+	}, {
+		"log", "NODE", 1, 1, WRITES, .run = command_log,
+		.summary = "read a node's log counters",
+		.options = BIT(OPTION_TIMEOUT),
+	}, {
+		"log-clear", "NODE|all", 1, 1, WRITES, .run = command_log_clear,
+		.summary = "zero a node's log counters",
+		.options = BIT(OPTION_TIMEOUT),
+	}, {
+		"block-read", "NODE ADDRESS COUNT", 3, 3, WRITES, .run = command_block_read,
+		.summary = "read a node's virtual address space",
+		.options = BIT(OPTION_TYPE) | BIT(OPTION_FILE) | BIT(OPTION_TIMEOUT),
+		.more = BLOCK_HELP,
+	}, {
+		"block-write", "NODE ADDRESS [VALUE...]", 2, INT_MAX, WRITES, .run = command_block_write,
+		.summary = "write a node's virtual address space",
+		.options = BIT(OPTION_TYPE) | BIT(OPTION_FILE) | BIT(OPTION_TIMEOUT),
+		.more = BLOCK_HELP,
+	}, {
+		"run", "NODE", 1, 1, WRITES, .run = command_run,
+		.summary = "tell a node to run",
+		.options = BIT(OPTION_TIMEOUT),
+	}, {
+		"stop", "NODE", 1, 1, WRITES, .run = command_stop,
+		.summary = "tell a node to stop",
+		.options = BIT(OPTION_TIMEOUT),
+	}, {
+		"send", "NODE|all TCD [DATA]", 2, 3, WRITES, .run = command_send,
+		.summary = "send a transparent message",
+		.options = BIT(OPTION_HEX) | BIT(OPTION_FILE) | BIT(OPTION_TIMEOUT),
+		.more = "TCD is 0 to 59999.\n",
+	}, {
+		"vendor", "NODE|all VENDOR SCODE [DATA]", 3, 4, WRITES, .run = command_vendor,
+		.summary = "make a vendor-specific request",
+		.options = BIT(OPTION_HEX) | BIT(OPTION_FILE) | BIT(OPTION_TIMEOUT),
+		.more = "SCODE is 12 hex digits.\n",
+	}, {
+		"listen", "[TCD[-TCD]]", 0, 1, WRITES, .run = command_listen,
+		.summary = "print transparent messages as they come",
+		.options = BIT(OPTION_HEX) | BIT(OPTION_COUNT) | BIT(OPTION_TIMEOUT),
+		.more = "Without a TCD, all that no other program receives.\n",
+	}, {
+		"serve", "[WORDS]", 0, 1, WRITES, .run = command_serve,
+		.summary = "offer memory to other nodes' block requests",
+		.options = BIT(OPTION_FILE) | BIT(OPTION_WRITABLE) | BIT(OPTION_COUNT) |
+			   BIT(OPTION_TIMEOUT),
+		.more = "It has WORDS zeros (default 65536), or starts as a copy of --file.\n",
+	},
 	{}
 };
 
@@ -49,11 +147,12 @@ static void print_help(FILE *to)
 
 	fputs("Usage: flnetctl [-d flnetN] [--json] COMMAND [ARGUMENT...]\n\nCommands:\n", to);
 	for (command = commands; command->name; command++)
-		fprintf(to, "  %-9s %s\n", command->name, command->summary);
+		fprintf(to, "  %-12s %s\n", command->name, command->summary);
 	fputs("\nOptions:\n", to);
 	print_options(to, ALWAYS);
 	fputs("\nExit codes: 0 done, 1 failed, 2 bad usage, 3 module not loaded,\n"
-	      "4 no permission, 5 no such node, 6 not in a ring, 7 timed out.\n", to);
+	      "4 no permission, 5 no such node, 6 not in a ring, 7 timed out,\n"
+	      "8 not delivered, 9 service not implemented, 10 abnormal response.\n", to);
 }
 
 static void print_command_help(const struct command *command)
@@ -61,7 +160,7 @@ static void print_command_help(const struct command *command)
 	const struct flnet_setting *setting;
 
 	printf("Usage: flnetctl [OPTION...] %s %s\n\n%c%s.\n%s", command->name, command->args,
-	       command->summary[0] - 'a' + 'A', command->summary + 1, command->more);
+	       command->summary[0] - 'a' + 'A', command->summary + 1, command->more ?: "");
 	if (command->run == command_add) {
 		puts("\nSettings:");
 		for (setting = flnet_settings; setting->name; setting++)
@@ -73,7 +172,8 @@ static void print_command_help(const struct command *command)
 
 static int run_command(const struct command *command, struct invocation *run)
 {
-	const bool writes = command->access == WRITES || run->option[OPTION_CLEAR];
+	const bool writes = command->access == WRITES || run->option[OPTION_CLEAR] ||
+			    run->option[OPTION_NAMES];
 	int result = check_options(run, command->name, command->options | ALWAYS);
 
 	if (result)

@@ -10,33 +10,16 @@ static struct text device_name(unsigned int index)
 	return name;
 }
 
-static int done(const char *device)
-{
-	if (want_json) {
-		json_open(NULL, '{');
-		json_text("device", device);
-		json_close('}');
-	}
-	return RESULT_OK;
-}
-
 int command_add(struct invocation *run)
 {
-	char error[FLNET_ERROR_LEN], *value;
+	char error[FLNET_ERROR_LEN];
 	struct flnet_config config;
 	int i, index;
 
 	flnet_config_init(&config);
-	for (i = 0; i < run->arg_count; i++) {
-		value = strchr(run->args[i], '=');
-		if (!value)
-			return fail(RESULT_USAGE,
-				    "\"%s\" must be SETTING=VALUE: see flnetctl add --help",
-				    run->args[i]);
-		*value++ = '\0';
-		if (flnet_settings_set(&config, run->args[i], value, error))
-			return fail(RESULT_USAGE, "%s", error);
-	}
+	for (i = 0; i < run->arg_count; i++)
+		if (parse_setting(&config, run->args[i]))
+			return RESULT_USAGE;
 	if (flnet_settings_check(&config, error))
 		return fail(RESULT_USAGE, "%s", error);
 
@@ -47,7 +30,7 @@ int command_add(struct invocation *run)
 		note("mft and the region's size leave no time to pass the token: raise tw");
 	if (!want_json)
 		puts(device_name(index).s);
-	return done(device_name(index).s);
+	return report_done(device_name(index).s);
 }
 
 int command_del(struct invocation *run)
@@ -69,7 +52,8 @@ int command_del(struct invocation *run)
 		return fail(RESULT_USAGE, "there are several nodes: say which, as in del flnet1");
 	}
 	error = flnet_del(indexes[0]);
-	return error ? fail_on(device_name(indexes[0]).s, error) : done(device_name(indexes[0]).s);
+	return error ? fail_on(device_name(indexes[0]).s, error) :
+		       report_done(device_name(indexes[0]).s);
 }
 
 static void list_one(const char *device, const struct flnet *node)
@@ -135,5 +119,5 @@ int command_rejoin(struct invocation *run)
 {
 	const int error = flnet_rejoin(run->node);
 
-	return error ? fail_on(run->device, error) : done(run->device);
+	return error ? fail_on(run->device, error) : report_done(run->device);
 }

@@ -2,6 +2,7 @@
 /* nodes: the node table (JEM 1479 7.3.3), with the own node in its place. */
 #include "flnetctl.h"
 
+#define NAME_WAIT_MS	2000
 #define ROW	"%4s  %-10s %-15s %-8s %-9s %3s %3s  %-8s %-8s %s\n"
 
 static void describe_self(struct flnet_peer *row, const struct flnet_self *self,
@@ -87,6 +88,24 @@ static void json_row(const struct flnet_peer *row, bool own)
 	json_close('}');
 }
 
+/* A name travels only in a participation request, so we miss those of earlier nodes. */
+static void ask_for_names(struct flnet *node, struct flnet_peer *row)
+{
+	static struct flnet_request request = { .timeout_ms = NAME_WAIT_MS };
+	struct flnet_params params;
+	int error;
+
+	request.node = row->node;
+	error = flnet_read_params(node, &request, &params);
+	if (error) {
+		note("no name from node %u: %s", row->node, flnet_strerror(error));
+		return;
+	}
+	memcpy(row->name, params.name, FLNET_NAME_LEN);
+	memcpy(row->vendor, params.vendor, FLNET_NAME_LEN);
+	memcpy(row->model, params.model, FLNET_NAME_LEN);
+}
+
 int command_nodes(struct invocation *run)
 {
 	struct flnet_self self;
@@ -112,6 +131,8 @@ int command_nodes(struct invocation *run)
 			describe_self(&row, &self, &ring);
 		else if (flnet_get_peer(run->node, n, &row))
 			continue;
+		else if (run->option[OPTION_NAMES] && row.flags & FLNET_PEER_IN_RING)
+			ask_for_names(run->node, &row);
 		if (want_json)
 			json_row(&row, own);
 		else

@@ -12,14 +12,23 @@ static const struct {
 	[OPTION_JSON] = { "-j", "--json", NULL, "print JSON, one object a line" },
 	[OPTION_HELP] = { "-h", "--help", NULL, "print help; after a command, for that" },
 	[OPTION_VERSION] = { "-V", "--version", NULL, "print the version" },
-	[OPTION_TYPE] = { "-t", "--type", "TYPE", "bit, u16 (default), i16, hex, u32, i32 or f32" },
-	[OPTION_COUNT] = { "-c", "--count", "N", "stop after N lines" },
+	[OPTION_TYPE] = { "-t", "--type", "TYPE",
+			  "u16 (default), i16, hex, u32, i32, f32; bit or u8" },
+	[OPTION_COUNT] = { "-c", "--count", "N",
+			   "stop after N; exit code 7 if --timeout is first" },
 	[OPTION_TIMEOUT] = { NULL, "--timeout", "SECONDS",
-			     "stop then; exit code 7 if short of --count" },
+			     "give up then; for a request, on each message (default 5)" },
 	[OPTION_WAIT] = { NULL, "--wait", "SECONDS", "wait for a ring; exit code 6 if none comes" },
 	[OPTION_LAPS] = { NULL, "--laps", NULL, "print laps too" },
 	[OPTION_HISTORY] = { NULL, "--history", NULL, "start with the last 256 events" },
 	[OPTION_CLEAR] = { NULL, "--clear", NULL, "then zero them, and the minima and maxima" },
+	[OPTION_NAMES] = { NULL, "--names", NULL,
+			   "ask nodes that joined before us for their names" },
+	[OPTION_SIZE] = { "-s", "--size", "BYTES", "of each ping, 0 to 1024 (default 32)" },
+	[OPTION_INTERVAL] = { "-i", "--interval", "SECONDS", "between pings (default 1)" },
+	[OPTION_FILE] = { "-f", "--file", "FILE", "the data is in, or goes to, this file" },
+	[OPTION_HEX] = { "-x", "--hex", NULL, "the data is in hex, not text" },
+	[OPTION_WRITABLE] = { NULL, "--writable", NULL, "let other nodes write it" },
 };
 
 void print_options(FILE *to, unsigned int which)
@@ -33,7 +42,7 @@ void print_options(FILE *to, unsigned int which)
 		snprintf(left, sizeof(left), "%2s%c %s %s",
 			 options[i].brief ? options[i].brief : "", options[i].brief ? ',' : ' ',
 			 options[i].name, options[i].value ? options[i].value : "");
-		fprintf(to, "  %-22s %s\n", left, options[i].help);
+		fprintf(to, "  %-23s %s\n", left, options[i].help);
 	}
 }
 
@@ -41,6 +50,19 @@ bool parse_number(const char *text, uint32_t *number)
 {
 	text = flnet_parse_number(text, number);
 	return text && !*text;
+}
+
+/* Cuts @word, SETTING=VALUE, down to the name. */
+int parse_setting(struct flnet_config *config, char *word)
+{
+	char error[FLNET_ERROR_LEN], *value = strchr(word, '=');
+
+	if (!value)
+		return fail(RESULT_USAGE, "\"%s\" must be SETTING=VALUE: see --help", word);
+	*value++ = '\0';
+	if (flnet_settings_set(config, word, value, error))
+		return fail(RESULT_USAGE, "%s", error);
+	return RESULT_OK;
 }
 
 static bool is_option(const char *word)
@@ -60,7 +82,7 @@ static int find_option(const char *word)
 	return -1;
 }
 
-static int parse_seconds(struct invocation *run, enum option option)
+static int parse_seconds(struct invocation *run, enum option option, int *ms)
 {
 	const char *text = run->option[option];
 	double seconds;
@@ -72,7 +94,7 @@ static int parse_seconds(struct invocation *run, enum option option)
 	if (end == text || *end || !(seconds >= 0 && seconds <= INT_MAX / 1000.0))
 		return fail(RESULT_USAGE, "%s \"%s\" must be 0 to %d seconds", options[option].name,
 			    text, INT_MAX / 1000);
-	run->timeout_ms = (int)(seconds * 1000);
+	*ms = (int)(seconds * 1000);
 	return RESULT_OK;
 }
 
@@ -83,9 +105,12 @@ static int parse_values(struct invocation *run)
 	run->device = run->option[OPTION_DEVICE] ? run->option[OPTION_DEVICE] : "flnet0";
 	run->start_ms = (int64_t)(monotonic_ns() / NSEC_PER_MSEC);
 	run->timeout_ms = -1;
+	run->interval_ms = -1;
 	if (count && (!parse_number(count, &run->count) || !run->count))
 		return fail(RESULT_USAGE, "--count \"%s\" must be a number from 1 up", count);
-	if (parse_seconds(run, OPTION_TIMEOUT) || parse_seconds(run, OPTION_WAIT))
+	if (parse_seconds(run, OPTION_TIMEOUT, &run->timeout_ms) ||
+	    parse_seconds(run, OPTION_WAIT, &run->timeout_ms) ||
+	    parse_seconds(run, OPTION_INTERVAL, &run->interval_ms))
 		return RESULT_USAGE;
 	return RESULT_OK;
 }
@@ -94,13 +119,18 @@ static int parse_values(struct invocation *run)
 int parse_options(struct invocation *run, int argc, char **argv)
 {
 	const char *word, *equals, *problem = NULL, *culprit = NULL;
+	bool only_values = false;
 	int i, option;
 
 	run->args = argv + 1;
 	/* To the end even after a mistake, which --json may ask to have as JSON. */
 	for (i = 1; i < argc; i++) {
 		word = argv[i];
-		if (!is_option(word)) {
+		if (!only_values && !strcmp(word, "--")) {
+			only_values = true;
+			continue;
+		}
+		if (only_values || !is_option(word)) {
 			run->args[run->arg_count++] = argv[i];
 			continue;
 		}

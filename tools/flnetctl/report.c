@@ -12,11 +12,14 @@ static const char *const result_names[] = {
 	[RESULT_NO_NODE] = "no-node",
 	[RESULT_NOT_IN_RING] = "not-in-ring",
 	[RESULT_TIMEOUT] = "timeout",
+	[RESULT_UNDELIVERED] = "undelivered",
+	[RESULT_UNIMPLEMENTED] = "not-implemented",
+	[RESULT_ABNORMAL] = "abnormal",
 };
 
 void note(const char *format, ...)
 {
-	char message[400], *c;
+	char message[MESSAGE_TEXT_MAX], *c;
 	va_list args;
 
 	va_start(args, format);
@@ -26,6 +29,23 @@ void note(const char *format, ...)
 		if (*c < ' ' || *c > '~')
 			*c = '?';
 	fprintf(stderr, "flnetctl: %s\n", message);
+}
+
+int report_done(const char *device)
+{
+	if (want_json) {
+		json_open(NULL, '{');
+		json_text("device", device);
+		json_close('}');
+	}
+	return RESULT_OK;
+}
+
+void json_open_error(enum result result, const char *message)
+{
+	json_open(NULL, '{');
+	json_text("error", result_names[result]);
+	json_text("message", message);
 }
 
 int fail(enum result result, const char *format, ...)
@@ -38,9 +58,7 @@ int fail(enum result result, const char *format, ...)
 	va_end(args);
 	note("%s", message);
 	if (want_json) {
-		json_open(NULL, '{');
-		json_text("error", result_names[result]);
-		json_text("message", message);
+		json_open_error(result, message);
 		json_close('}');
 	}
 	return (int)result;
@@ -57,6 +75,23 @@ enum result result_of(int error)
 	case ENODEV:
 	case ENOTTY:
 		return RESULT_NO_NODE;
+	case ENETDOWN:
+		return RESULT_NOT_IN_RING;
+	case ETIMEDOUT:
+		return RESULT_TIMEOUT;
+	case EHOSTUNREACH:
+	case ECOMM:
+	case ECONNREFUSED:
+		return RESULT_UNDELIVERED;
+	case ENOSYS:
+		return RESULT_UNIMPLEMENTED;
+	case EREMOTEIO:
+		return RESULT_ABNORMAL;
+	case EMSGSIZE:
+	case EPROTONOSUPPORT:
+	case EOPNOTSUPP:
+	case EOVERFLOW:
+		return RESULT_USAGE;
 	default:
 		return RESULT_FAILED;
 	}

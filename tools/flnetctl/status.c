@@ -142,6 +142,11 @@ static void json_settings(const struct flnet_config *config)
 		json_uint("cpu", config->cpu);
 	else
 		json_literal("cpu", "null");
+	json_uint("mode", config->mode);
+	json_uint("bct", config->bct);
+	json_uint("ppt", config->ppt);
+	json_uint("rpl", config->rpl);
+	json_uint("ack_layout", config->ack_layout);
 	json_close('}');
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Places in common memory, and the values there, to and from text. */
 #include <float.h>
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -10,6 +11,7 @@
 
 static const struct value_type types[] = {
 	{ "bit", 1, VALUE_UNSIGNED },
+	{ "u8", 8, VALUE_UNSIGNED },
 	{ "u16", 16, VALUE_UNSIGNED },
 	{ "i16", 16, VALUE_SIGNED },
 	{ "hex", 16, VALUE_HEX },
@@ -18,7 +20,7 @@ static const struct value_type types[] = {
 	{ "f32", 32, VALUE_FLOAT },
 };
 
-static const struct value_type *find_type(const char *name)
+const struct value_type *parse_type(const char *name)
 {
 	size_t i;
 
@@ -63,8 +65,8 @@ int parse_place(const struct invocation *run, uint32_t count, struct place *plac
 
 	if (!type)
 		type = *rest ? "bit" : "u16";
-	place->type = find_type(type);
-	if (!place->type)
+	place->type = parse_type(type);
+	if (!place->type || place->type->bits == CHAR_BIT)
 		return fail(RESULT_USAGE,
 			    "--type \"%s\" must be bit, u16, i16, hex, u32, i32 or f32", type);
 	if (*rest && place->type->bits != 1)

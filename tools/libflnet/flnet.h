@@ -124,6 +124,116 @@ int flnet_set_status(struct flnet *handle, uint16_t uls, unsigned int heartbeat_
 int flnet_rejoin(struct flnet *handle);
 int flnet_clear_counters(struct flnet *handle);
 
+/* ---- Messages: these need FLNET_OPEN_WRITE too ---- */
+
+/*
+ * One exchange with another node. Zero it, and fill in .node at least.
+ *
+ * The calls that take one sleep until it is over, and can give the errors of
+ * struct flnet_message_head, or one of these:
+ * -ENOSYS     the node does not have the service.
+ * -EREMOTEIO  it has refused. Its error code is the data of .outcome, whole.
+ * -EPROTO     its response is of the wrong size.
+ */
+struct flnet_request {
+	unsigned int node;		/* or FLNET_NODE_ALL, where the service allows */
+	unsigned int timeout_ms;	/* for each message; 0: the default */
+	/* If set, it is called after each message of a block transfer. */
+	void (*progress)(const struct flnet_request *request, size_t total);
+	void *context;
+	size_t done;			/* out: bytes or words of a block that made it */
+	struct flnet_message outcome;	/* out: of the last message */
+};
+
+/* JEM 1479 table 33 */
+struct flnet_params {
+	char name[FLNET_NAME_LEN + 1];	/* any bytes, without the padding */
+	char vendor[FLNET_NAME_LEN + 1];
+	char model[FLNET_NAME_LEN + 1];
+	uint8_t tw_ms, mft_100us, lks, p_type;
+	struct flnet_region region;
+	uint16_t uls, rct_ms, rmt_ms, rmt_max_ms, rmt_min_ms;
+};
+
+/* A transparent message. It succeeds once it is acknowledged. */
+int flnet_send(struct flnet *handle, struct flnet_request *request, unsigned int tcd,
+	       const void *data, size_t length);
+/* Only the same data counts as its response. */
+int flnet_echo(struct flnet *handle, struct flnet_request *request, const void *data,
+	       size_t length);
+/* The response is in .outcome. */
+int flnet_vendor(struct flnet *handle, struct flnet_request *request, const char *vendor,
+		 const uint8_t scode[6], const void *data, size_t length);
+int flnet_run(struct flnet *handle, struct flnet_request *request);
+int flnet_stop(struct flnet *handle, struct flnet_request *request);
+int flnet_read_params(struct flnet *handle, struct flnet_request *request,
+		      struct flnet_params *params);
+/* Either may be NULL. A new region makes that node leave the ring and join again. */
+int flnet_write_params(struct flnet *handle, struct flnet_request *request,
+		       const struct flnet_region *region, const char *name);
+/* The profile is the data of .outcome. */
+int flnet_read_profile(struct flnet *handle, struct flnet_request *request);
+/* By enum flnet_counter. */
+int flnet_read_log(struct flnet *handle, struct flnet_request *request,
+		   uint32_t counters[FLNET_LOG_COUNTERS]);
+int flnet_clear_log(struct flnet *handle, struct flnet_request *request);
+
+/* Blocks of any length, in as many messages as it takes. -EOVERFLOW: past 2^32. */
+int flnet_read_byte_block(struct flnet *handle, struct flnet_request *request, uint32_t address,
+			  void *bytes, size_t count);
+int flnet_write_byte_block(struct flnet *handle, struct flnet_request *request, uint32_t address,
+			   const void *bytes, size_t count);
+int flnet_read_word_block(struct flnet *handle, struct flnet_request *request, uint32_t address,
+			  uint16_t *words, size_t count);
+int flnet_write_word_block(struct flnet *handle, struct flnet_request *request, uint32_t address,
+			   const uint16_t *words, size_t count);
+
+/* The ioctls of the same names. flnet_receive() waits, and can give -ETIMEDOUT. */
+int flnet_call(struct flnet *handle, struct flnet_message *message);
+int flnet_submit(struct flnet *handle, const struct flnet_message *message);
+int flnet_receive(struct flnet *handle, struct flnet_message *message, int timeout_ms);
+int flnet_claim(struct flnet *handle, unsigned int first_tcd, unsigned int last_tcd);
+int flnet_release(struct flnet *handle, unsigned int first_tcd, unsigned int last_tcd);
+int flnet_reply(struct flnet *handle, const struct flnet_message *request, unsigned int result,
+		const void *data, size_t length);
+int flnet_set_profile(struct flnet *handle, const void *ber, size_t length);
+
+/*
+ * Some of the program's memory, as the virtual address space of the block
+ * services. Word n is bytes 2n and 2n + 1, little-endian.
+ */
+struct flnet_space {
+	void *memory;
+	size_t bytes;
+	int writable;		/* if not, writes are answered "not implemented" */
+};
+
+/* Claims the block services. Pass what flnet_receive() then gives to the second. */
+int flnet_space_claim(struct flnet *handle);
+/* Returns the FLNET_RESULT_* that it has answered. -ENOMSG: not a block request. */
+int flnet_space_serve(struct flnet *handle, const struct flnet_space *space,
+		      const struct flnet_message *request);
+
+/* Walks through a profile. Fill in the first two, and zero the rest. */
+struct flnet_profile_reader {
+	const uint8_t *next;
+	size_t left;
+	int device_specific;	/* out: the last entry is from that part */
+};
+
+/* Numbers in decimal, dates as 1998-09-30, bits as 0 and 1, bytes in hex. */
+struct flnet_profile_entry {
+	char name[64];		/* any bytes, as is a text value */
+	char value[2 * FLNET_MESSAGE_MAX + 1];	/* empty for a group of the entries after it */
+};
+
+/*
+ * Returns 1 with an entry, 0 at the end, or -EBADMSG if the rest is unreadable.
+ * It puts up with what devices do: outer lengths that do not add up, padding,
+ * and REVDATA or DVMODE, which it gives as REVDATE and DVMODEL.
+ */
+int flnet_profile_next(struct flnet_profile_reader *reader, struct flnet_profile_entry *entry);
+
 /* ---- Making and deleting nodes: these need CAP_NET_ADMIN ---- */
 
 void flnet_config_init(struct flnet_config *config);
@@ -139,6 +249,7 @@ const char *flnet_strerror(int error);
 const char *flnet_state_name(enum flnet_state state);
 const char *flnet_reason_name(enum flnet_reason reason);
 const char *flnet_event_name(enum flnet_event_type type);
+const char *flnet_ack_name(unsigned int ack_status);
 /* Why the node is not in a ring, and the cure. Returns as snprintf() does. */
 int flnet_explain(const struct flnet_self *self, char *text, size_t size);
 

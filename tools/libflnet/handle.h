@@ -3,6 +3,8 @@
 #define FLNET_HANDLE_H
 
 #include <errno.h>
+#include <poll.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <time.h>
 
@@ -23,6 +25,37 @@ struct flnet {
 static inline int call(int fd, unsigned long command, void *argument)
 {
 	return ioctl(fd, command, argument) ? -errno : 0;
+}
+
+static inline int wait_ready(int fd, short events, int timeout_ms)
+{
+	struct pollfd wanted = { .fd = fd, .events = events };
+	const int ready = poll(&wanted, 1, timeout_ms);
+
+	if (ready < 0)
+		return -errno;
+	return ready ? 0 : -ETIMEDOUT;
+}
+
+static inline int set_data(struct flnet_message *message, const void *data, size_t length)
+{
+	if (length > sizeof(message->data))
+		return -EMSGSIZE;
+	message->head.length = length;
+	/* It may be the last outcome's own data. */
+	if (length)
+		memmove(message->data, data, length);
+	return 0;
+}
+
+/* Text from the wire is padded with NUL or with spaces. */
+static inline size_t unpadded_length(const char *text, size_t max)
+{
+	size_t len = strnlen(text, max);
+
+	while (len && text[len - 1] == ' ')
+		len--;
+	return len;
 }
 
 static inline int64_t now_ns(void)

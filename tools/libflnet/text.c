@@ -26,6 +26,18 @@ static const char *const event_names[] = {
 	[FLNET_EVENT_PEER_LEFT] = "left",
 	[FLNET_EVENT_PEER_CHANGED] = "changed",
 	[FLNET_EVENT_STATUS] = "status",
+	[FLNET_EVENT_REGION] = "region",
+};
+
+static const char *const ack_names[] = {
+	[FLNET_ACK_OK] = "acknowledged",
+	[FLNET_ACK_BUFFER_FULL] = "buffer full",
+	[FLNET_ACK_NOT_READY] = "not ready to receive it",
+	[FLNET_ACK_V_SEQ_ERROR] = "wrong sequence version",
+	[FLNET_ACK_FORMAT_ERROR] = "format error",
+	[FLNET_ACK_NONE] = "no ACK",
+	[FLNET_ACK_WRONG_SEQ] = "ACK of another sequence number",
+	[FLNET_ACK_WRONG_V_SEQ] = "ACK of another sequence version",
 };
 
 /* The text goes after "not in a ring, because". */
@@ -75,6 +87,11 @@ const char *flnet_event_name(enum flnet_event_type type)
 	return pick(event_names, COUNT(event_names), type);
 }
 
+const char *flnet_ack_name(unsigned int ack_status)
+{
+	return pick(ack_names, COUNT(ack_names), ack_status);
+}
+
 const char *flnet_reason_name(enum flnet_reason reason)
 {
 	return (unsigned int)reason < COUNT(reasons) ? reasons[reason].name : "unknown";
@@ -112,6 +129,7 @@ const char *flnet_strerror(int error)
 	case ENOTTY:
 		return "not an FL-net node";
 	case ENOLINK:
+	case ENETDOWN:
 		return "not in a ring";
 	case EBADF:
 		return "the node is open for reading only";
@@ -125,6 +143,30 @@ const char *flnet_strerror(int error)
 		return "the buffer is too small";
 	case EBUSY:
 		return "in use by another program or thread";
+	case EHOSTUNREACH:
+		return "that node is not in the ring";
+	case ECOMM:
+		return "no ACK, after three resends";
+	case ECONNREFUSED:
+		return "the message was refused";
+	case ETIMEDOUT:
+		return "nothing came in time";
+	case ENOSYS:
+		return "that node does not implement the service";
+	case EREMOTEIO:
+		return "that node answered with an error";
+	case EPROTO:
+		return "the response does not fit the request";
+	case EMSGSIZE:
+		return "a message holds 1024 bytes at most";
+	case EPROTONOSUPPORT:
+		return "that TCD is reserved, or cannot be used so";
+	case EOPNOTSUPP:
+		return "that service cannot be broadcast";
+	case EADDRINUSE:
+		return "another program receives that already";
+	case EOVERFLOW:
+		return "the block ends past address 0xffffffff";
 	default:
 		return strerror(-error);
 	}

@@ -46,17 +46,16 @@ int flnet_subscribe(struct flnet *handle, unsigned int mask, unsigned int flags)
 
 int flnet_next_event(struct flnet *handle, struct flnet_event *event, int timeout_ms)
 {
-	struct pollfd readable = { .fd = handle->fd, .events = POLLIN };
 	const int64_t start_ns = now_ns();
-	int ready;
+	int error;
 
 	/* Another thread may take the event that poll() has seen. */
 	while (read(handle->fd, event, sizeof(*event)) < 0) {
 		if (errno != EAGAIN)
 			return -errno;
-		ready = poll(&readable, 1, remaining_ms(start_ns, timeout_ms));
-		if (ready <= 0)
-			return ready ? -errno : -ETIMEDOUT;
+		error = wait_ready(handle->fd, POLLIN, remaining_ms(start_ns, timeout_ms));
+		if (error)
+			return error;
 	}
 	return 0;
 }

@@ -53,6 +53,14 @@ await '"values":\[16,' flnetctl --json -d flnet2 read 2 64 2
 show flnetctl -d flnet2 read 2 64 2 --type hex
 show flnetctl nodes
 
+title "Messages: the press asks the robot who it is, and reads a block from the feeder"
+show flnetctl ping -c 3 -i 0.1 2
+show flnetctl profile 2
+show flnetctl log 2 | grep -E '^(\$|tx_tokens|rx_messages|joins)'
+block-server flnet2 &
+await "^100 " flnetctl block-read 3 100 1
+show flnetctl block-read 3 100 4
+
 title "The feeder's cable is pulled"
 flnetctl events >/tmp/events &
 show ip link set port3 down

@@ -52,7 +52,7 @@ add_python() {
 }
 
 add_kernel_modules() {
-	for module in llc stp bridge veth; do
+	for module in llc stp bridge veth sch_netem; do
 		file=$(find "$kernel/modules/net" "$kernel/modules/drivers/net" \
 			-name "$module.ko*" 2>/dev/null | head -n 1)
 		case $file in
@@ -68,6 +68,7 @@ ln -s ../run "$root/var/run"
 program "$(command -v busybox)" bin/busybox
 program "$(command -v dash)" bin/sh
 program "$(command -v ip)" bin/ip
+program "$(command -v tc)" bin/tc
 ln -s ../../bin/env "$root/usr/bin/env"
 add_kernel_modules
 cp "$vm/init" "$root/init"
