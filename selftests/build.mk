@@ -10,7 +10,8 @@ sanitize := -fsanitize=address,undefined -fno-sanitize-recover=all
 test_lib := $(wildcard selftests/lib/*.c)
 
 # The simulator: the real core under ASan and UBSan.
-sim_sources := $(wildcard net/flnet/core/*.c) selftests/sim/sim.c $(test_lib)
+sim_sources := $(wildcard net/flnet/core/*.c) selftests/sim/sim.c $(test_lib) \
+	tools/libflnet/profile.c
 sim_objects := $(sim_sources:%.c=$(out)/sim/%.o)
 sim_tests := $(patsubst %.c,$(out)/sim/%,$(wildcard selftests/sim/*_test.c))
 

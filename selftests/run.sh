@@ -59,8 +59,8 @@ verdict "a kernel warning fails a guest" a_warning_fails_a_guest | tee $logs/rig
 
 # These two count instructions, not seconds, so they cannot slow each other's tests.
 echo "# The kselftests take a few minutes. Follow them in $logs."
-guest tools '\.py$' >$logs/tools.out &
-guest module "$(grep -vE '\.py$|smp_test' $suite/kselftest-list.txt | paste -sd '|')"
+guest tools '\.py$|:ring_test' >$logs/tools.out &
+guest module "$(grep -vE '\.py$|:ring_test|smp_test' $suite/kselftest-list.txt | paste -sd '|')"
 wait
 cat $logs/tools.out
 guest smp --smp smp_test

@@ -11,7 +11,7 @@ function end_program(failed_as_a_whole) {
 FNR == 1 { end_program(0) }
 
 # The runner's verdict on a program, whose own lines it has prefixed with "# ".
-/^(not )?ok [0-9]+ selftests: / { end_program($1 == "not" || /# SKIP/); next }
+/^(not )?ok [0-9]+ selftests: / { end_program($1 == "not" || /# SKIP/ || !planned); next }
 
 { line = $0; sub(/^# /, "", line) }
 line ~ /^1\.\.[0-9]+$/ { planned = substr(line, 4) + 0; seen = 0 }

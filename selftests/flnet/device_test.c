@@ -31,6 +31,8 @@ TEST(the_sizes_of_the_abi)
 	EXPECT_EQ(4096, offsetof(struct flnet_status, peer));
 	EXPECT_EQ(256, offsetof(struct flnet_output, image));
 	EXPECT_EQ(32, sizeof(struct flnet_event));
+	EXPECT_EQ(1088, sizeof(struct flnet_message));
+	EXPECT_EQ(16, sizeof(struct sockaddr_flnet));
 	EXPECT_EQ(0xc1c0f700, FLNET_IOC_ADD);
 }
 
@@ -81,7 +83,7 @@ TEST_F(ring, bad_ioctls)
 	EXPECT_EQ(EFAULT, ioctl_error(fd, FLNET_IOC_INFO, NULL));
 	EXPECT_EQ(-EINVAL, flnet_set_status(line->node, 0x1000, 0));
 	EXPECT_EQ(-EINVAL, flnet_set_status(line->node, 0, 60001));
-	EXPECT_EQ(-EINVAL, flnet_subscribe(line->node, 1 << 6, 0));
+	EXPECT_EQ(-EINVAL, flnet_subscribe(line->node, 1 << 7, 0));
 	EXPECT_EQ(-EINVAL, flnet_subscribe(line->node, 0, 2));
 	EXPECT_EQ(EINVAL,
 		  ioctl_error(fd, FLNET_IOC_SET_UPPER, &(struct flnet_upper){ .reserved0 = 1 }));

@@ -25,9 +25,11 @@ struct heard {
 /* What the node sent with one token. */
 struct turn {
 	size_t frames;
-	struct heard frame[18];
+	struct heard frame[19];
 	size_t words;
 	uint16_t word[8704];
+	const struct heard *message;	/* or NULL */
+	const struct wire *last_block;	/* which has the ACKs */
 	const struct wire *token;
 };
 
@@ -40,6 +42,7 @@ struct line {
 	const struct flnet_status *status;
 	struct actor peer;	/* node 9 */
 	uint64_t sent_ns;	/* just before the peer's last frame */
+	uint32_t seq;		/* of the peer's last message */
 	struct turn turn;	/* the node's last */
 };
 
@@ -87,6 +90,17 @@ void peer_lap(struct line *line);
 /* Runs a ring of the peer alone until the node asks to join, and returns the request. */
 struct heard peer_invite(struct line *line);
 void peer_admit(struct line *line);
+/* Runs laps until the node sends a message, for 50 at most. */
+struct heard peer_await_message(struct line *line);
+/* A lap in which the peer acknowledges @message. */
+void peer_ack(struct line *line, const struct wire *message, unsigned int status);
+/* The peer's next message to the node. */
+struct wire peer_message(struct line *line, unsigned int tcd, const void *data, size_t len);
+/* Sends it within a lap, and returns the status of its ACK, or 0. */
+unsigned int peer_tell(struct line *line, struct wire message);
+/* And then returns the response, which it acknowledges. */
+struct wire peer_ask(struct line *line, struct wire request);
+struct wire peer_take_message(struct line *line);
 bool checksums_are_right(const struct heard *heard);
 
 #define SELF(line)		(&(line)->status->self)

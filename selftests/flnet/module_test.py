@@ -34,7 +34,8 @@ def test_the_first_node():
 
 def test_every_setting_is_a_parameter():
     given = {"node": 9, "tw": 7, "mft": 0, "name": "a", "vendor": "b", "model": "c", "version": 3,
-             "monitor": 1, "remote_config": 1, "cpu": 0}
+             "monitor": 1, "remote_config": 1, "cpu": 0,
+             "mode": 0x82, "bct": 1 << 31, "ppt": 1 << 30, "rpl": 4, "ack_layout": 3}
     insmod("ifname=eth2 area1=0x10,2 area2=3,4 " + " ".join(f"{key}={value}" for key, value in given.items()))
     equal(ctl("status")["settings"],
           given | {"area1": {"address": 16, "words": 2}, "area2": {"address": 3, "words": 4}})
@@ -62,6 +63,19 @@ def test_a_refusal_names_the_cause_and_leaves_nothing():
             assert not os.path.exists(path), path
     taken.close()
     insmod("ifname=eth1")
+
+
+def test_the_family_can_be_moved_or_be_taken():
+    for settings, family in (("", 18), ("family=19", 19), ("family=2", 0), ("family=0", 0)):
+        log = insmod("ifname=eth1 " + settings)
+        equal("family 2 is taken" in log, settings == "family=2")
+        with open("/sys/module/flnet/parameters/family") as file:
+            equal(int(file.read()), family)
+        if family:
+            socket.socket(family, socket.SOCK_DGRAM).close()
+        equal(ctl("status")["node"], 1)
+        run("rmmod flnet")
+    contains(insmod("family=999", 1), "family 999 is out of range")
 
 
 def test_it_needs_no_other_module():

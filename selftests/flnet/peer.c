@@ -137,16 +137,28 @@ bool peer_hear_turn(struct line *line, unsigned int timeout_ms)
 	const struct wire *wire;
 	size_t i;
 
+	turn->message = NULL;
 	turn->frames = 0;
 	turn->words = 0;
 	do {
-		MUST(turn->frames < 18);
+		MUST(turn->frames < 19);
 		if (!peer_hear(line, &turn->frame[turn->frames], timeout_ms))
 			return false;
 		wire = &turn->frame[turn->frames++].wire;
-		MUST(wire->port == 55000 && turn->words + (wire->len - 64) / 2 <= 8704);
-		for (i = 0; i < (wire->len - 64) / 2; i++)
+		if (wire->port == 55001 && turn->frames == 1) {
+			turn->message = &turn->frame[0];
+			continue;
+		}
+		MUST(wire->port == 55000);
+		i = 0;
+		if (CBN(wire) == TBN(wire) && (TCD(wire) == CYCLIC || !MODE(wire))) {
+			turn->last_block = wire;
+			i = ACKS(wire) ? 2 + 8 * ACKS(wire) : 0;
+		}
+		for (; i < (wire->len - 64) / 2; i++) {
+			MUST(turn->words < 8704);
 			turn->word[turn->words++] = data_word(wire, i);
+		}
 	} while (TCD(wire) != TOKEN);
 	turn->token = wire;
 	return true;
@@ -175,4 +187,51 @@ void peer_admit(struct line *line)
 {
 	peer_invite(line);
 	peer_lap(line);
+}
+
+struct heard peer_await_message(struct line *line)
+{
+	int lap;
+
+	for (lap = 0; !line->turn.message; lap++) {
+		MUST(lap < 50);
+		/* Time for a thread that is about to make a call. */
+		sleep_ms(1);
+		peer_lap(line);
+	}
+	line->turn.message = NULL;
+	return line->turn.frame[0];
+}
+
+void peer_ack(struct line *line, const struct wire *message, unsigned int status)
+{
+	peer_send(line, wire_ack(&line->peer, message, status, 0));
+	peer_send(line, wire_token(&line->peer, SNA(message)));
+	MUST(peer_hear_turn(line, 1000));
+}
+
+struct wire peer_take_message(struct line *line)
+{
+	const struct wire message = peer_await_message(line).wire;
+
+	peer_ack(line, &message, 0x01);
+	return message;
+}
+
+struct wire peer_message(struct line *line, unsigned int tcd, const void *data, size_t len)
+{
+	return wire_request(&line->peer, SELF(line)->node, tcd, ++line->seq, data, len);
+}
+
+unsigned int peer_tell(struct line *line, struct wire message)
+{
+	peer_send(line, message);
+	peer_lap(line);
+	return ACKS(line->turn.last_block) ? R_STS(line->turn.last_block, 0) : 0;
+}
+
+struct wire peer_ask(struct line *line, struct wire request)
+{
+	MUST(peer_tell(line, request) == 0x01);
+	return peer_take_message(line);
 }

@@ -63,6 +63,13 @@ def new_namespace():
         "address add 192.168.250.1/24 dev eth1\naddress add 192.168.250.2/24 dev eth2\n")
 
 
+def make_ring(second="area1=4,4 area2=64,64"):
+    """flnet0 is node 1, and flnet1 node 2."""
+    equal(run("flnetctl add ifname=eth1 area1=0,4 area2=0,64 mft=50 name=press").stdout, "flnet0\n")
+    equal(ctl(f"add ifname=eth2 {second} mft=50 name=robot"), {"device": "flnet1"})
+    ctl("-d flnet1 status --wait 10")
+
+
 def nodes():
     return sorted(name for name in os.listdir("/dev") if name[:5] == "flnet" and name[5:].isdigit())
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Rings of real nodes. */
+#include <pthread.h>
+
 #include "test.h"
 #include "plant.h"
 
@@ -58,6 +60,60 @@ TEST_F(three, share_their_words_and_outlive_a_pulled_cable)
 	EXPECT_EQ(0, flnet_get_counter(plant.node[1], FLNET_CNT_LEAVES));
 }
 
+struct lossy {
+	unsigned int times_received[1000];
+	bool in_order, stop;
+};
+
+static void *count_arrivals(void *argument)
+{
+	struct lossy *lossy = argument;
+	struct flnet_message message;
+	int number, last = -1;
+
+	while (!__atomic_load_n(&lossy->stop, __ATOMIC_RELAXED)) {
+		if (flnet_receive(plant.node[2], &message, 100))
+			continue;
+		memcpy(&number, message.data, sizeof(number));
+		lossy->times_received[number]++;
+		lossy->in_order &= number > last;
+		last = number;
+	}
+	return NULL;
+}
+
+TEST_F_TIMEOUT(three, under_loss_each_message_arrives_once_or_is_reported, 500)
+{
+	static struct lossy lossy = { .in_order = true };
+	struct flnet_request request = { .node = 2 };
+	int errors[1000], i, failed = 0;
+	pthread_t receiver;
+
+	ASSERT_EQ(0, flnet_claim(plant.node[2], 10000, 10000));
+	ASSERT_EQ(0, pthread_create(&receiver, NULL, count_arrivals, &lossy));
+	shell("for n in 1 2 3; do tc qdisc add dev port$n root netem loss 5%%; done");
+	for (i = 0; i < 1000; i++) {
+		ASSERT_EQ(0, flnet_wait_ring(plant.node[1], 20000));
+		ASSERT_TRUE(EVENTUALLY(flnet_map_status(plant.node[1])->peer[2].flags &
+				       FLNET_PEER_IN_RING));
+		errors[i] = flnet_send(plant.node[1], &request, 10000, &i, sizeof(i));
+		failed += !!errors[i];
+	}
+	sleep_ms(500);
+	__atomic_store_n(&lossy.stop, true, __ATOMIC_RELAXED);
+	pthread_join(receiver, NULL);
+
+	for (i = 0; i < 1000; i++)
+		ASSERT_TRUE(lossy.times_received[i] == 1 ||
+			    (errors[i] && !lossy.times_received[i]));
+	EXPECT_TRUE(lossy.in_order);
+	EXPECT_GT(50, failed);
+	EXPECT_LT(20, flnet_get_counter(plant.node[1], FLNET_CNT_RESENDS));
+	EXPECT_LT(10, flnet_get_counter(plant.node[2], FLNET_CNT_MESSAGES_REPEATED));
+	TH_LOG("%d failed, %u resends", failed,
+	       flnet_get_counter(plant.node[1], FLNET_CNT_RESENDS));
+}
+
 TEST(a_ring_without_intervals_leaves_the_box_usable)
 {
 	plant_open(&plant, 68);
@@ -70,6 +126,8 @@ TEST(a_ring_without_intervals_leaves_the_box_usable)
 	plant_add(&plant, true, "mft=0");
 	EXPECT_TRUE(EVENTUALLY(flnet_map_status(plant.node[1])->ring.lap > 2000));
 	EXPECT_TRUE(plant_is_whole(&plant));
+	/* Its lap is a small part of the millisecond that RCT has on the wire. */
+	EXPECT_EQ(0, flnet_echo(plant.node[1], &(struct flnet_request){ .node = 2 }, "ping", 4));
 	plant_close(&plant);
 }
 

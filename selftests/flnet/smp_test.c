@@ -174,6 +174,37 @@ TEST_F(cable, the_timer_runs_on_its_cpu_wherever_the_token_arrives)
 	}
 }
 
+static void *echo_many(void *argument)
+{
+	struct flnet_request request = { .node = 1 + (long)argument % 2 };
+	long data[2] = { (long)argument };
+
+	for (; data[1] < 25; data[1]++)
+		if (flnet_echo(plant.node[3 - request.node], &request, data, sizeof(data)) ||
+		    memcmp(request.outcome.data, data, sizeof(data)))
+			return argument;
+	return NULL;
+}
+
+TEST_F(cable, many_threads_call_both_ways_and_each_gets_its_own_answer)
+{
+	pthread_t threads[40];
+	void *failed;
+	long i;
+
+	plant_open(&plant, 4);
+	plant_add(&plant, true, "mft=3 tw=255");
+	plant_add(&plant, true, "mft=3 tw=255 cpu=1");
+	ASSERT_TRUE(EVENTUALLY(plant_is_whole(&plant)));
+	for (i = 0; i < 40; i++)
+		ASSERT_EQ(0, pthread_create(&threads[i], NULL, echo_many, (void *)(i + 1)));
+	for (i = 0; i < 40; i++) {
+		pthread_join(threads[i], &failed);
+		EXPECT_EQ(NULL, failed);
+	}
+	plant_close(&plant);
+}
+
 static void *offer_tokens(void *unused)
 {
 	run_on(1);

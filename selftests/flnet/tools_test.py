@@ -7,15 +7,10 @@ import socket
 import struct
 import time
 
-from rig import MODULE, contains, ctl, equal, eventually, main, nodes, parse, run, start, unload
+from rig import MODULE, contains, ctl, equal, eventually, main, make_ring, nodes, parse, run, start, unload
 
-COMMANDS = "add del list status nodes read write watch events counters rejoin".split()
-
-
-def make_ring(second="area1=4,4 area2=64,64"):
-    equal(run("flnetctl add ifname=eth1 area1=0,4 area2=0,64 mft=50 name=press").stdout, "flnet0\n")
-    equal(ctl(f"add ifname=eth2 {second} mft=50 name=robot"), {"device": "flnet1"})
-    ctl("-d flnet1 status --wait 10")
+COMMANDS = """add del list status nodes read write watch events counters rejoin ping profile set-profile params log
+log-clear block-read block-write run stop send vendor listen serve""".split()
 
 
 def read_after_a_lap(arguments):

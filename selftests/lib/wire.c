@@ -30,7 +30,7 @@ static struct wire header(const struct actor *actor, unsigned int port, unsigned
 	wire.b[11] = actor->number;
 	wire.b[13] = 1;
 	wire.b[15] = dna;
-	put16(&wire, 16, 0x1234);
+	put16(&wire, 16, 0x1234 + actor->restarts);
 	put16(&wire, 18, actor->number);
 	put16(&wire, 28, actor->uls);
 	wire.b[36] = actor->mft;
@@ -94,6 +94,38 @@ struct wire wire_message(const struct actor *actor, unsigned int dna, unsigned i
 
 	wire.b[23] = 1;
 	wire.b[24] = dna == 255 ? 0x01 : 0x02;
+	return wire;
+}
+
+void wire_append(struct wire *wire, const void *bytes, size_t len)
+{
+	if (len)
+		memcpy(&wire->b[wire->len], bytes, len);
+	wire->len += len;
+}
+
+struct wire wire_request(const struct actor *actor, unsigned int dna, unsigned int tcd,
+			 uint32_t seq, const void *data, size_t len)
+{
+	struct wire wire = wire_message(actor, dna, tcd);
+
+	put32(&wire, 20, seq);
+	wire_append(&wire, data, len);
+	put16(&wire, 6, wire.len);
+	put16(&wire, 58, wire.len);
+	return wire;
+}
+
+struct wire wire_ack(const struct actor *actor, const struct wire *message, unsigned int status,
+		     unsigned int layout)
+{
+	struct wire wire = wire_cyclic(actor, SNA(message), actor_blocks(actor));
+
+	wire_add_acks(&wire, 1, true);
+	put16(&wire, layout & 2 ? 70 : 68, layout & 1 ? status : status << 8);
+	put16(&wire, layout & 2 ? 68 : 70, TCD(message));
+	memcpy(&wire.b[72], &message->b[8], 4);
+	memcpy(&wire.b[76], &message->b[16], 8);
 	return wire;
 }
 
@@ -181,6 +213,9 @@ static const struct {
 	{ "request's TFL", BAD_TFL, REQUEST_FRAME, SAME, SAME, { { 6, 64 } } },
 	{ "request without names", LENGTH, REQUEST_FRAME, 64, SAME, { { 6, 64 }, { 58, 64 } } },
 	{ "message's TFL", BAD_TFL, MESSAGE_FRAME, SAME, SAME, { { 6, 65 } } },
+	{ "message in blocks", BAD_TBN, MESSAGE_FRAME, SAME, SAME, { { 56, 0x0102 } } },
+	{ "message of 1025", LENGTH, MESSAGE_FRAME, 1089, SAME, { { 6, 1089 }, { 58, 1089 } } },
+	{ "vendor's without names", LENGTH, MESSAGE_FRAME, SAME, SAME, { { 40, 65016 } } },
 };
 
 bool wire_bad_frame(unsigned int i, const struct actor *actor, unsigned int dna,

@@ -28,6 +28,7 @@ struct actor {
 	uint16_t uls, mode, rct;
 	uint16_t ad1, sz1, ad2, sz2;
 	uint16_t seed;		/* word i of its data is seed + i */
+	uint16_t restarts;	/* changes its V_SEQ */
 	const char *name;
 };
 
@@ -40,6 +41,13 @@ struct wire wire_token(const struct actor *actor, unsigned int dna);
 struct wire wire_cyclic(const struct actor *actor, unsigned int dna, unsigned int cbn);
 struct wire wire_join(const struct actor *actor, unsigned int tcd);
 struct wire wire_message(const struct actor *actor, unsigned int dna, unsigned int tcd);
+/* A message with all that it can have. */
+struct wire wire_request(const struct actor *actor, unsigned int dna, unsigned int tcd,
+			 uint32_t seq, const void *data, size_t len);
+/* The last cyclic frame, with an ACK for @message. @layout as the setting ack_layout. */
+struct wire wire_ack(const struct actor *actor, const struct wire *message, unsigned int status,
+		     unsigned int layout);
+void wire_append(struct wire *wire, const void *bytes, size_t len);
 struct wire wire_omron(void);
 void wire_add_acks(struct wire *wire, unsigned int count, bool last_block);
 
@@ -64,6 +72,17 @@ static inline void put16(struct wire *wire, size_t at, unsigned int value)
 	wire->b[at + 1] = value;
 }
 
+static inline uint32_t get32(const struct wire *wire, size_t at)
+{
+	return (uint32_t)get16(wire, at) << 16 | get16(wire, at + 2);
+}
+
+static inline void put32(struct wire *wire, size_t at, uint32_t value)
+{
+	put16(wire, at, value >> 16);
+	put16(wire, at + 2, value);
+}
+
 /* Word @i of a frame's data. */
 static inline unsigned int data_word(const struct wire *wire, size_t i)
 {
@@ -73,6 +92,11 @@ static inline unsigned int data_word(const struct wire *wire, size_t i)
 #define TFL(wire)	get16(wire, 6)
 #define SNA(wire)	((wire)->b[11])
 #define DNA(wire)	((wire)->b[15])
+#define SEQ(wire)	get32(wire, 20)
+#define M_CTL(wire)	get32(wire, 24)
+#define M_SZ(wire)	get16(wire, 30)
+#define M_ADD(wire)	get32(wire, 32)
+#define M_RLT(wire)	((wire)->b[37])
 #define ULS(wire)	get16(wire, 28)
 #define MFT(wire)	((wire)->b[36])
 #define TCD(wire)	get16(wire, 40)
@@ -86,5 +110,9 @@ static inline unsigned int data_word(const struct wire *wire, size_t i)
 #define BSIZE(wire)	get16(wire, 58)
 #define LKS(wire)	((wire)->b[60])
 #define RCT(wire)	get16(wire, 62)
+/* Of a last cyclic frame. */
+#define ACKS(wire)	((TFL(wire) - 64 - 2 * (C_SZ1(wire) + C_SZ2(wire))) / 16)
+#define R_STS(wire, i)	((wire)->b[68 + 16 * (i)])
+#define R_SEQ(wire, i)	get32(wire, 80 + 16 * (i))
 
 #endif

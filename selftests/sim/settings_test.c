@@ -59,8 +59,9 @@ TEST(only_the_fields_that_can_be_255_may_be)
 
 	for (at = 0; at < sizeof(struct flnet_config); at++) {
 		struct flnet_config config = config_from("");
-		/* The low bytes of the four region fields, and tw. */
-		const bool fine = (at >= 16 && at < 24 && at % 2 == 0) || at == 33;
+		/* The low bytes of the four region fields; tw; mode and the bits of M_CTL. */
+		const bool fine = (at >= 16 && at < 24 && at % 2 == 0) || at == 33 ||
+				  (at >= 66 && at < 80);
 
 		((u8 *)&config)[at] = 255;
 		EXPECT_EQ(fine ? 0 : -EINVAL, flnet_settings_check(&config, error))

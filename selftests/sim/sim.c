@@ -33,19 +33,19 @@ static struct sim_node *host(struct flnet_core *core)
 	return (struct sim_node *)core;
 }
 
-bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_header *header,
-		     const void *data, size_t data_bytes, u64 *now_ns)
+bool flnet_host_send(struct flnet_core *core, const struct flnet_packet *packet, u64 *now_ns)
 {
 	struct sim_frame *frame = &frames[sim_sent++ % SIM_LOG];
 
 	MUST(sim_sent - delivered < SIM_LOG);
 	frame->time_ns = sim_now;
 	frame->from = host(core);
-	frame->wire.port = port;
-	frame->wire.len = sizeof(*header) + data_bytes;
-	memcpy(frame->wire.b, header, sizeof(*header));
-	if (data_bytes)
-		memcpy(frame->wire.b + sizeof(*header), data, data_bytes);
+	frame->to = packet->to ? be32toh(packet->to->ip) & 0xff : 0;
+	frame->wire.port = packet->port;
+	frame->wire.len = 0;
+	wire_append(&frame->wire, &packet->header, sizeof(packet->header));
+	wire_append(&frame->wire, packet->extra, packet->extra_bytes);
+	wire_append(&frame->wire, packet->data, packet->data_bytes);
 	*now_ns = sim_now;
 	return true;
 }
@@ -53,6 +53,55 @@ bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_heade
 void flnet_host_event(struct flnet_core *core, const struct flnet_event *event)
 {
 	host(core)->events[event->type]++;
+}
+
+u8 flnet_host_deliver(struct flnet_core *core, const struct flnet_message_head *head,
+		      const u8 *data, const void **server)
+{
+	struct sim_node *node = host(core);
+
+	if (node->program_says != FLNET_ACK_OK)
+		return node->program_says;
+	node->received.head = *head;
+	memcpy(node->received.data, data, head->length);
+	node->received_count++;
+	if (node->on_received)
+		node->on_received(node);
+	*server = node;
+	return FLNET_ACK_OK;
+}
+
+void flnet_host_job_ended(struct flnet_core *core, struct flnet_job *job)
+{
+	struct sim_job *own = container_of(job, struct sim_job, job);
+
+	MUST(host(core) && !own->ended_ns);
+	own->ended_ns = sim_now;
+}
+
+void flnet_host_job_released(struct flnet_core *core, struct flnet_job *job)
+{
+	struct sim_job *own = container_of(job, struct sim_job, job);
+
+	MUST(host(core) && own->ended_ns && !own->released);
+	own->released = true;
+}
+
+struct sim_job *sim_submit(struct sim_node *node, struct flnet_message_head head, const void *data)
+{
+	struct sim_job *own = calloc(1, sizeof(*own));
+
+	/* Kept in a list, so that the leak checker has nothing to say. */
+	own->earlier = node->last_job;
+	node->last_job = own;
+	own->job.message.head = head;
+	if (head.length)
+		memcpy(own->job.message.data, data, head.length);
+	own->job.stream = node->stream;
+	MUST(!flnet_message_check(&head));
+	if (flnet_core_submit(&node->core, sim_now, &own->job))
+		own->ended_ns = sim_now;
+	return own;
 }
 
 void flnet_host_lap(struct flnet_core *core)
@@ -101,6 +150,7 @@ struct sim_node *sim_add(const char *settings)
 	node->output = calloc(1, sizeof(*node->output));
 	MUST(config.node && node_count < ARRAY_SIZE(nodes));
 	nodes[node_count++] = node;
+	node->program_says = FLNET_ACK_NOT_READY;
 	node->link.node = config.node;
 	node->link.station = station(config.node, node_count);
 	flnet_core_init(&node->core, sim_now, &config, node->status, node->memory, node->output);
@@ -128,7 +178,8 @@ static void deliver(const struct sim_frame *frame)
 		return;
 	for (i = 0; i < node_count; i++)
 		if (nodes[i] != frame->from && !nodes[i]->frozen &&
-		    nodes[i]->segment == frame->from->segment)
+		    nodes[i]->segment == frame->from->segment &&
+		    (!frame->to || frame->to == nodes[i]->link.node))
 			hand_over(nodes[i], &frame->from->link.station, &frame->wire);
 }
 

@@ -9,6 +9,13 @@
 #define SIM_LATENCY_NS	(10 * US)
 #define SIM_LOG		8192
 
+struct sim_job {
+	struct flnet_job job;
+	u64 ended_ns;
+	bool released;
+	struct sim_job *earlier;
+};
+
 struct sim_node {
 	struct flnet_core core;
 	struct flnet_status *status;
@@ -17,13 +24,22 @@ struct sim_node {
 	struct flnet_link link;
 	int segment;		/* it hears only nodes with the same */
 	bool frozen;		/* it neither hears nor runs its timers */
-	unsigned int events[FLNET_EVENT_STATUS + 1];
+	unsigned int events[FLNET_EVENT_REGION + 1];
 	unsigned int modes_adopted;
+
+	/* Its one program, which takes every message if it says FLNET_ACK_OK. */
+	u8 program_says;
+	unsigned int received_count;
+	struct flnet_message received;
+	void (*on_received)(struct sim_node *node);
+	const void *stream;
+	struct sim_job *last_job;
 };
 
 struct sim_frame {
 	u64 time_ns;
 	struct sim_node *from;
+	u8 to;			/* 0: all */
 	struct wire wire;
 };
 
@@ -39,6 +55,7 @@ void sim_run(u64 ns);
 void sim_run_to(struct sim_node *node, enum flnet_state state);
 const struct sim_frame *sim_frame(size_t number);
 const struct wire *sim_last(void);
+struct sim_job *sim_submit(struct sim_node *node, struct flnet_message_head head, const void *data);
 
 /* Scripted nodes, which only @node hears. */
 void sim_inject(struct sim_node *node, struct wire wire);
