@@ -60,7 +60,7 @@ static int chardev_release(struct inode *inode, struct file *filp)
 		flnet_node_unlock(node);
 	}
 	mutex_destroy(&file->lock);
-	kfree(file);
+	kfree_rcu(file, endpoint.rcu);
 	flnet_node_put(node);
 	return 0;
 }

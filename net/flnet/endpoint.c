@@ -45,7 +45,7 @@ static unsigned int items_in(int bytes)
 	return max(bytes / (int)roundup_pow_of_two(sizeof(struct flnet_item)), 1);
 }
 
-bool flnet_endpoint_has_room(const struct flnet_endpoint *endpoint)
+bool flnet_endpoint_has_room(struct flnet_endpoint *endpoint)
 {
 	const unsigned int count = READ_ONCE(endpoint->own_count);
 
@@ -60,7 +60,7 @@ int flnet_endpoint_submit(struct flnet_endpoint *endpoint, struct flnet_item *it
 	int err = -EAGAIN;
 
 	/* Threads that each wait for their own message expect no order among them. */
-	item->job.stream = item->awaited ? NULL : endpoint;
+	item->job.stream = item->awaited ? NULL : &endpoint->stream;
 	flnet_node_lock(node);
 	if (node->deleted)
 		err = -ENODEV;
@@ -91,17 +91,29 @@ int flnet_endpoint_await(struct flnet_endpoint *endpoint, struct flnet_item *ite
 	return error == ECANCELED ? -EINTR : -error;
 }
 
-/* A socket, as with UDP, hears of failures and of responses, but not of an ACK. */
-static struct list_head *queue_for_outcome(struct flnet_endpoint *endpoint,
-					   const struct flnet_job *job)
+/* Leaves it to flnet_node_unlock(). It is rare that one step has news for two. */
+static void wake_later(struct flnet_endpoint *endpoint)
 {
-	const int error = job->message.head.error;
+	struct flnet_node *node = endpoint->node;
 
-	if (!endpoint->sk || (!error && job->is_call))
+	if (node->wake_endpoint && node->wake_endpoint != endpoint)
+		wake_up_all(&node->wake_endpoint->wait);
+	node->wake_endpoint = endpoint;
+}
+
+/* A socket, as with UDP, hears of failures and of responses, but not of an ACK. */
+static struct list_head *queue_for_outcome(struct flnet_endpoint *endpoint, struct flnet_job *job)
+{
+	struct flnet_message_head *head = &job->message.head;
+
+	if (!endpoint->sk)
 		return &endpoint->received;
-	if (!error)
-		return NULL;
-	WRITE_ONCE(endpoint->sk->sk_err, error);
+	/* A program that cannot see the result would take an error code for data. */
+	if (head->result && !READ_ONCE(endpoint->wants_head))
+		head->error = head->result == FLNET_RESULT_UNIMPLEMENTED ? ENOSYS : EREMOTEIO;
+	if (!head->error)
+		return job->is_call ? &endpoint->received : NULL;
+	WRITE_ONCE(endpoint->sk->sk_err, head->error);
 	return READ_ONCE(endpoint->keeps_errors) ? &endpoint->failed : NULL;
 }
 
@@ -126,7 +138,7 @@ void flnet_host_job_ended(struct flnet_core *core, struct flnet_job *job)
 		if (!item->awaited)
 			flnet_item_put(item);
 	}
-	wake_up_all(&endpoint->wait);
+	wake_later(endpoint);
 }
 
 void flnet_host_job_released(struct flnet_core *core, struct flnet_job *job)
@@ -157,6 +169,41 @@ static struct flnet_endpoint *claimant(struct flnet_node *node, u16 tcd)
 	return fallback;
 }
 
+static void drop(struct flnet_endpoint *endpoint, struct flnet_item *item)
+{
+	if (item->job.message.head.flags & FLNET_MESSAGE_OUTCOME)
+		WRITE_ONCE(endpoint->own_count, endpoint->own_count - 1);
+	else
+		endpoint->foreign_count--;
+	list_del_init(&item->link);
+	flnet_item_put(item);
+}
+
+/*
+ * A request whose client has been told that it failed must not be carried out.
+ * Drops those at the head of the queue, or those @anywhere in it.
+ */
+static void drop_void(struct flnet_endpoint *endpoint, bool anywhere)
+{
+	struct flnet_item *item, *later;
+
+	list_for_each_entry_safe(item, later, &endpoint->received, link) {
+		const struct flnet_message_head *head = &item->job.message.head;
+
+		if (!head->flags && head->tcd > FLNET_TCD_TRANSPARENT_MAX &&
+		    !flnet_core_is_owed(&endpoint->node->core, endpoint, head->tag))
+			drop(endpoint, item);
+		else if (!anywhere)
+			return;
+	}
+}
+
+static bool is_full(const struct flnet_endpoint *endpoint)
+{
+	return endpoint->foreign_count >=
+	       (endpoint->sk ? items_in(READ_ONCE(endpoint->sk->sk_rcvbuf)) : FLNET_RECEIVE_QUEUE);
+}
+
 u8 flnet_host_deliver(struct flnet_core *core, const struct flnet_message_head *head,
 		      const u8 *data, const void **server)
 {
@@ -166,8 +213,9 @@ u8 flnet_host_deliver(struct flnet_core *core, const struct flnet_message_head *
 
 	if (!endpoint || (only_node && only_node != head->node))
 		return FLNET_ACK_NOT_READY;
-	if (endpoint->foreign_count >=
-	    (endpoint->sk ? items_in(READ_ONCE(endpoint->sk->sk_rcvbuf)) : FLNET_RECEIVE_QUEUE))
+	/* A program that hangs does not clear its own queue. A socket has just one TCD. */
+	drop_void(endpoint, !endpoint->sk && is_full(endpoint));
+	if (is_full(endpoint))
 		return FLNET_ACK_BUFFER_FULL;
 	item = item_alloc(GFP_ATOMIC | __GFP_NOWARN);
 	if (!item)
@@ -177,7 +225,7 @@ u8 flnet_host_deliver(struct flnet_core *core, const struct flnet_message_head *
 	memcpy(item->job.message.data, data, head->length);
 	list_add_tail(&item->link, &endpoint->received);
 	endpoint->foreign_count++;
-	wake_up_all(&endpoint->wait);
+	wake_later(endpoint);
 	*server = endpoint;
 	return FLNET_ACK_OK;
 }
@@ -193,33 +241,17 @@ int flnet_endpoint_reply(struct flnet_endpoint *endpoint, const struct flnet_mes
 	return err;
 }
 
-static void drop(struct flnet_endpoint *endpoint, struct flnet_item *item)
-{
-	if (item->job.message.head.flags & FLNET_MESSAGE_OUTCOME)
-		WRITE_ONCE(endpoint->own_count, endpoint->own_count - 1);
-	else
-		endpoint->foreign_count--;
-	list_del(&item->link);
-	flnet_item_put(item);
-}
-
-/* A request whose client has been told that it failed must not be carried out. */
-static bool is_void(struct flnet_endpoint *endpoint, const struct flnet_message_head *head)
-{
-	return !head->flags && head->tcd > FLNET_TCD_TRANSPARENT_MAX &&
-	       !flnet_core_is_owed(&endpoint->node->core, endpoint, head->tag);
-}
-
-/* The first item of @queue. It stays there, unchanged, while .reader is held. */
+/* The first item of @queue, which stays there. The caller gets a reference. */
 struct flnet_item *flnet_endpoint_peek(struct flnet_endpoint *endpoint, struct list_head *queue)
 {
 	struct flnet_item *item;
 
 	lockdep_assert_held(&endpoint->reader);
 	spin_lock_bh(&endpoint->node->lock);
-	while ((item = list_first_entry_or_null(queue, struct flnet_item, link)) &&
-	       is_void(endpoint, &item->job.message.head))
-		drop(endpoint, item);
+	drop_void(endpoint, false);
+	item = list_first_entry_or_null(queue, struct flnet_item, link);
+	if (item)
+		refcount_inc(&item->refs);
 	spin_unlock_bh(&endpoint->node->lock);
 	return item;
 }
@@ -228,7 +260,33 @@ void flnet_endpoint_consume(struct flnet_endpoint *endpoint, struct flnet_item *
 {
 	lockdep_assert_held(&endpoint->reader);
 	spin_lock_bh(&endpoint->node->lock);
-	drop(endpoint, item);
+	if (!list_empty(&item->link))
+		drop(endpoint, item);
+	spin_unlock_bh(&endpoint->node->lock);
+	wake_up_all(&endpoint->wait);
+}
+
+bool flnet_endpoint_has_input(struct flnet_endpoint *endpoint)
+{
+	bool has_input;
+
+	/* Also true of a socket that has no node yet. */
+	if (list_empty(&endpoint->received))
+		return false;
+	spin_lock_bh(&endpoint->node->lock);
+	drop_void(endpoint, false);
+	has_input = !list_empty(&endpoint->received);
+	spin_unlock_bh(&endpoint->node->lock);
+	return has_input;
+}
+
+void flnet_endpoint_drop_errors(struct flnet_endpoint *endpoint)
+{
+	struct flnet_item *item, *later;
+
+	spin_lock_bh(&endpoint->node->lock);
+	list_for_each_entry_safe(item, later, &endpoint->failed, link)
+		drop(endpoint, item);
 	spin_unlock_bh(&endpoint->node->lock);
 	wake_up_all(&endpoint->wait);
 }
@@ -293,6 +351,7 @@ void flnet_endpoint_close(struct flnet_endpoint *endpoint)
 		if (endpoint->sk && node->orphans < ORPHANS_MAX) {
 			node->orphans++;
 			item->endpoint = NULL;
+			item->job.stream = &node->orphan_stream;
 			list_move_tail(&item->link, &endpoint->received);
 		} else {
 			flnet_core_cancel(&node->core, ktime_get_ns(), &item->job);

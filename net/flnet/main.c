@@ -84,23 +84,19 @@ static int __init flnet_init(void)
 {
 	int err;
 
-	err = flnet_chardev_init();
+	err = flnet_socket_check() ?: flnet_chardev_init();
 	if (err)
 		return err;
 	udp_encap_enable();
 	err = flnet_link_init();
 	if (err)
 		goto exit_chardev;
-	err = create_first_node() ?: flnet_socket_init();
+	err = create_first_node() ?: flnet_control_init();
 	if (err)
 		goto exit_link;
-	err = flnet_control_init();
-	if (err)
-		goto exit_socket;
+	flnet_socket_init();
 	return 0;
 
-exit_socket:
-	flnet_socket_exit();
 exit_link:
 	flnet_link_exit();
 exit_chardev:

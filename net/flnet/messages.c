@@ -103,12 +103,14 @@ static int receive(struct flnet_endpoint *endpoint, struct flnet_message __user 
 	if (mutex_lock_interruptible(&endpoint->reader))
 		return -ERESTARTSYS;
 	item = flnet_endpoint_peek(endpoint, &endpoint->received);
-	if (item)
+	if (item) {
 		err = copy_out(user, &item->job.message);
-	else
+		if (!err)
+			flnet_endpoint_consume(endpoint, item);
+		flnet_item_put(item);
+	} else {
 		err = gone ? -ENODEV : -EAGAIN;
-	if (!err)
-		flnet_endpoint_consume(endpoint, item);
+	}
 	mutex_unlock(&endpoint->reader);
 	return err;
 }
@@ -178,6 +180,6 @@ __poll_t flnet_messages_poll(struct file *filp, poll_table *table)
 	if (!file->writer)
 		return 0;
 	poll_wait(filp, &endpoint->wait, table);
-	return (list_empty(&endpoint->received) ? 0 : EPOLLPRI) |
+	return (flnet_endpoint_has_input(endpoint) ? EPOLLPRI : 0) |
 	       (flnet_endpoint_has_room(endpoint) ? EPOLLOUT | EPOLLWRNORM : 0);
 }

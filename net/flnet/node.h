@@ -77,11 +77,13 @@ struct flnet_node {
 	atomic64_t pinned_ns;		/* the same, for the timer's CPU to read */
 	bool wake_events;		/* to be done once @lock is dropped */
 	bool wake_laps;
+	struct flnet_endpoint *wake_endpoint;
 	u16 adopted_mode;		/* not yet in the kernel log */
 	u16 ip_id;
 	u32 writers;			/* files open for writing */
 	u32 last_writer;
 	u32 orphans;			/* jobs of closed sockets */
+	struct flnet_stream orphan_stream;
 	struct flnet_file *upper_owner;
 	struct list_head socket_endpoints;
 	struct flnet_claim_slot claims[FLNET_CLAIMS_MAX];
@@ -145,7 +147,8 @@ __poll_t flnet_messages_poll(struct file *filp, poll_table *table);
 
 /* socket.c */
 void flnet_socket_hang_up(struct flnet_node *node);
-int flnet_socket_init(void);
+int flnet_socket_check(void);
+void flnet_socket_init(void);
 void flnet_socket_exit(void);
 
 /* kmsg.c */
@@ -171,13 +174,20 @@ static inline void flnet_node_lock(struct flnet_node *node)
 static inline void flnet_node_unlock(struct flnet_node *node)
 {
 	const bool events = node->wake_events, laps = node->wake_laps;
+	struct flnet_endpoint *endpoint = node->wake_endpoint;
 
+	node->wake_endpoint = NULL;
 	node->wake_events = false;
 	node->wake_laps = false;
 	flnet_timer_arm(node);
+	/* Keeps @endpoint, which its owner may close as soon as the lock is free. */
+	rcu_read_lock();
 	spin_unlock_bh(&node->lock);
 
 	/* Last: on PREEMPT_RT a woken program may preempt us, and must find the lock free. */
+	if (endpoint)
+		wake_up_all(&endpoint->wait);
+	rcu_read_unlock();
 	if (events)
 		wake_up_interruptible_all(&node->event_wait);
 	if ((events || laps) && wq_has_sleeper(&node->lap_wait))

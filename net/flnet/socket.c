@@ -16,12 +16,12 @@ MODULE_PARM_DESC(family, "Number of AF_FLNET (default 18); 0: no sockets");
 
 struct flnet_sock {
 	struct sock sk;
-	struct flnet_endpoint endpoint;	/* .node is set once, under the socket's lock */
+	/* Apart, so that its grace period does not keep the module loaded. */
+	struct flnet_endpoint *endpoint;	/* ->node is set once, under the socket's lock */
 	/* Under the socket's lock. */
 	bool bound;
 	u16 bound_tcd;
 	struct sockaddr_flnet peer;	/* .sfl_node 0: not connected */
-	bool wants_head;
 };
 
 static struct flnet_sock *flnet_sk(const struct socket *sock)
@@ -32,7 +32,7 @@ static struct flnet_sock *flnet_sk(const struct socket *sock)
 static struct flnet_node *node_of(struct flnet_sock *fsk)
 {
 	/* Pairs with attach(). */
-	return smp_load_acquire(&fsk->endpoint.node);
+	return smp_load_acquire(&fsk->endpoint->node);
 }
 
 static int check_address(const struct sockaddr_flnet *address, int len)
@@ -47,7 +47,7 @@ static int check_address(const struct sockaddr_flnet *address, int len)
 /* The first address that names a device ties the socket to that node for good. */
 static int attach(struct flnet_sock *fsk, u32 device)
 {
-	struct flnet_node *node = fsk->endpoint.node;
+	struct flnet_node *node = fsk->endpoint->node;
 
 	if (node)
 		return node->index == device ? 0 : -EISCONN;
@@ -59,10 +59,10 @@ static int attach(struct flnet_sock *fsk, u32 device)
 		return -ENODEV;
 	}
 	spin_lock_bh(&node->lock);
-	list_add(&fsk->endpoint.link, &node->socket_endpoints);
+	list_add(&fsk->endpoint->link, &node->socket_endpoints);
 	spin_unlock_bh(&node->lock);
 	/* For the calls that do not take the socket's lock. */
-	smp_store_release(&fsk->endpoint.node, node);
+	smp_store_release(&fsk->endpoint->node, node);
 	return 0;
 }
 
@@ -71,8 +71,8 @@ static int claim(struct flnet_sock *fsk, u16 tcd)
 	if (tcd == FLNET_TCD_NONE)
 		return 0;
 	if (tcd == FLNET_TCD_ANY)
-		return flnet_endpoint_claim(&fsk->endpoint, 0, FLNET_TCD_TRANSPARENT_MAX);
-	return flnet_endpoint_claim(&fsk->endpoint, tcd, tcd);
+		return flnet_endpoint_claim(fsk->endpoint, 0, FLNET_TCD_TRANSPARENT_MAX);
+	return flnet_endpoint_claim(fsk->endpoint, tcd, tcd);
 }
 
 static int flnet_bind(struct socket *sock, struct sockaddr_unsized *name, int len)
@@ -88,7 +88,7 @@ static int flnet_bind(struct socket *sock, struct sockaddr_unsized *name, int le
 	err = err ?: claim(fsk, address->sfl_tcd);
 	if (!err) {
 		fsk->bound = true;
-		fsk->bound_tcd = address->sfl_tcd;
+		WRITE_ONCE(fsk->bound_tcd, address->sfl_tcd);
 	}
 	release_sock(&fsk->sk);
 	return err;
@@ -112,7 +112,7 @@ static int flnet_connect(struct socket *sock, struct sockaddr_unsized *name, int
 		err = attach(fsk, peer.sfl_device);
 	if (!err) {
 		fsk->peer = peer;
-		WRITE_ONCE(fsk->endpoint.only_node,
+		WRITE_ONCE(fsk->endpoint->only_node,
 			   peer.sfl_node == FLNET_NODE_ALL ? 0 : peer.sfl_node);
 	}
 	release_sock(&fsk->sk);
@@ -183,10 +183,10 @@ static bool is_gone(struct flnet_sock *fsk)
 }
 
 /* Waits until @ready, for what is left of @timeout. An error on the socket ends that. */
-static int wait_for(struct flnet_sock *fsk, bool (*ready)(const struct flnet_endpoint *endpoint),
+static int wait_for(struct flnet_sock *fsk, bool (*ready)(struct flnet_endpoint *endpoint),
 		    long *timeout)
 {
-	struct flnet_endpoint *endpoint = &fsk->endpoint;
+	struct flnet_endpoint *endpoint = fsk->endpoint;
 	long left;
 
 	if (is_gone(fsk))
@@ -206,9 +206,21 @@ static int submit(struct flnet_sock *fsk, struct flnet_item *item, bool dont_wai
 	long timeout = sock_sndtimeo(&fsk->sk, dont_wait);
 	int err = flnet_message_check(&item->job.message.head) ?: sock_error(&fsk->sk);
 
-	while (!err && (err = flnet_endpoint_submit(&fsk->endpoint, item)) == -EAGAIN)
+	while (!err && (err = flnet_endpoint_submit(fsk->endpoint, item)) == -EAGAIN)
 		err = wait_for(fsk, flnet_endpoint_has_room, &timeout);
 	return err;
+}
+
+/*
+ * A server answers to the address that a request came from, and that has the
+ * request's TCD. It must not go out as the same command to the client.
+ */
+static bool is_reply(struct flnet_sock *fsk, const struct flnet_message_head *head)
+{
+	const u16 served = READ_ONCE(fsk->bound_tcd);
+
+	return served > FLNET_TCD_TRANSPARENT_MAX && served <= FLNET_TCD_SERVICE_LAST &&
+	       (head->tcd == served || head->tcd == served + FLNET_TCD_RESPONSE);
 }
 
 static int flnet_sendmsg(struct socket *sock, struct msghdr *msg, size_t len)
@@ -230,8 +242,8 @@ static int flnet_sendmsg(struct socket *sock, struct msghdr *msg, size_t len)
 	      memcpy_from_msg(message->data, msg, len);
 	message->head.length = len;
 
-	if (!err && message->head.tag && message->head.tcd > FLNET_TCD_SERVICE_LAST) {
-		err = flnet_endpoint_reply(&fsk->endpoint, message);
+	if (!err && is_reply(fsk, &message->head)) {
+		err = flnet_endpoint_reply(fsk->endpoint, message);
 	} else if (!err) {
 		err = submit(fsk, item, msg->msg_flags & MSG_DONTWAIT);
 		if (!err)
@@ -262,7 +274,7 @@ static int copy_out(struct flnet_sock *fsk, const struct flnet_message *message,
 		*from = (struct sockaddr_flnet){
 			.sfl_family = family,
 			.sfl_tcd = head.tcd,
-			.sfl_device = fsk->endpoint.node->index,
+			.sfl_device = fsk->endpoint->node->index,
 			.sfl_node = head.node,
 		};
 		msg->msg_namelen = sizeof(*from);
@@ -271,7 +283,7 @@ static int copy_out(struct flnet_sock *fsk, const struct flnet_message *message,
 		msg->msg_flags |= MSG_ERRQUEUE;
 		put_cmsg(msg, SOL_FLNET, FLNET_RECVERR, sizeof(error), &error);
 	}
-	if (READ_ONCE(fsk->wants_head))
+	if (READ_ONCE(fsk->endpoint->wants_head))
 		put_cmsg(msg, SOL_FLNET, FLNET_RECVHEAD, sizeof(head), &head);
 	return flags & MSG_TRUNC ? head.length : len;
 }
@@ -279,7 +291,7 @@ static int copy_out(struct flnet_sock *fsk, const struct flnet_message *message,
 /* As with UDP, the pending error is that of the next in the error queue. */
 static void renew_error(struct flnet_sock *fsk)
 {
-	struct flnet_endpoint *endpoint = &fsk->endpoint;
+	struct flnet_endpoint *endpoint = fsk->endpoint;
 	const struct flnet_item *next;
 
 	spin_lock_bh(&endpoint->node->lock);
@@ -290,7 +302,7 @@ static void renew_error(struct flnet_sock *fsk)
 
 static int receive(struct flnet_sock *fsk, struct msghdr *msg, size_t size, int flags)
 {
-	struct flnet_endpoint *endpoint = &fsk->endpoint;
+	struct flnet_endpoint *endpoint = fsk->endpoint;
 	struct flnet_item *item;
 	int len = -EAGAIN;
 
@@ -307,13 +319,10 @@ static int receive(struct flnet_sock *fsk, struct msghdr *msg, size_t size, int 
 		if (flags & MSG_ERRQUEUE)
 			renew_error(fsk);
 	}
+	if (item)
+		flnet_item_put(item);
 	mutex_unlock(&endpoint->reader);
 	return len;
-}
-
-static bool has_input(const struct flnet_endpoint *endpoint)
-{
-	return !list_empty(&endpoint->received);
 }
 
 static int flnet_recvmsg(struct socket *sock, struct msghdr *msg, size_t size, int flags)
@@ -328,17 +337,17 @@ static int flnet_recvmsg(struct socket *sock, struct msghdr *msg, size_t size, i
 		return receive(fsk, msg, size, flags);
 	len = sock_error(&fsk->sk);
 	while (!len && (len = receive(fsk, msg, size, flags)) == -EAGAIN)
-		len = wait_for(fsk, has_input, &timeout);
+		len = wait_for(fsk, flnet_endpoint_has_input, &timeout);
 	return len;
 }
 
 static __poll_t flnet_poll(struct file *filp, struct socket *sock, poll_table *table)
 {
 	struct flnet_sock *fsk = flnet_sk(sock);
-	struct flnet_endpoint *endpoint = &fsk->endpoint;
+	struct flnet_endpoint *endpoint = fsk->endpoint;
 
 	poll_wait(filp, &endpoint->wait, table);
-	return (has_input(endpoint) ? EPOLLIN | EPOLLRDNORM : 0) |
+	return (flnet_endpoint_has_input(endpoint) ? EPOLLIN | EPOLLRDNORM : 0) |
 	       (flnet_endpoint_has_room(endpoint) ? EPOLLOUT | EPOLLWRNORM : 0) |
 	       (READ_ONCE(fsk->sk.sk_err) || !list_empty(&endpoint->failed) ? EPOLLERR : 0) |
 	       (is_gone(fsk) ? EPOLLHUP : 0);
@@ -349,8 +358,8 @@ static bool *option_of(struct flnet_sock *fsk, int level, int name)
 	if (level != SOL_FLNET)
 		return NULL;
 	if (name == FLNET_RECVHEAD)
-		return &fsk->wants_head;
-	return name == FLNET_RECVERR ? &fsk->endpoint.keeps_errors : NULL;
+		return &fsk->endpoint->wants_head;
+	return name == FLNET_RECVERR ? &fsk->endpoint->keeps_errors : NULL;
 }
 
 static int flnet_setsockopt(struct socket *sock, int level, int name, sockptr_t value,
@@ -366,6 +375,8 @@ static int flnet_setsockopt(struct socket *sock, int level, int name, sockptr_t 
 	if (copy_from_sockptr(&on, value, sizeof(on)))
 		return -EFAULT;
 	WRITE_ONCE(*option, on);
+	if (name == FLNET_RECVERR && !on && node_of(flnet_sk(sock)))
+		flnet_endpoint_drop_errors(flnet_sk(sock)->endpoint);
 	return 0;
 }
 
@@ -395,7 +406,7 @@ static int flnet_ioctl(struct socket *sock, unsigned int command, unsigned long 
 		return -ENOIOCTLCMD;
 	if (node) {
 		spin_lock_bh(&node->lock);
-		list_for_each_entry(item, &fsk->endpoint.sending, link)
+		list_for_each_entry(item, &fsk->endpoint->sending, link)
 			count++;
 		spin_unlock_bh(&node->lock);
 	}
@@ -409,7 +420,7 @@ static int flnet_release(struct socket *sock)
 
 	if (!sk)
 		return 0;
-	endpoint = &flnet_sk(sock)->endpoint;
+	endpoint = flnet_sk(sock)->endpoint;
 	if (endpoint->node) {
 		flnet_endpoint_close(endpoint);
 		spin_lock_bh(&endpoint->node->lock);
@@ -417,6 +428,7 @@ static int flnet_release(struct socket *sock)
 		spin_unlock_bh(&endpoint->node->lock);
 		flnet_node_put(endpoint->node);
 	}
+	kfree_rcu(endpoint, rcu);
 	sock_orphan(sk);
 	sock->sk = NULL;
 	sock_put(sk);
@@ -452,6 +464,7 @@ static struct proto flnet_proto = {
 
 static int flnet_create(struct net *net, struct socket *sock, int protocol, int kern)
 {
+	struct flnet_endpoint *endpoint;
 	struct sock *sk;
 
 	if (sock->type != SOCK_DGRAM)
@@ -460,12 +473,16 @@ static int flnet_create(struct net *net, struct socket *sock, int protocol, int 
 		return -EPROTONOSUPPORT;
 	if (!kern && !ns_capable(net->user_ns, CAP_NET_RAW))
 		return -EPERM;
-	sk = sk_alloc(net, family, GFP_KERNEL, &flnet_proto, kern);
-	if (!sk)
+	endpoint = kzalloc(sizeof(*endpoint), GFP_KERNEL_ACCOUNT);
+	sk = endpoint ? sk_alloc(net, family, GFP_KERNEL, &flnet_proto, kern) : NULL;
+	if (!sk) {
+		kfree(endpoint);
 		return -ENOMEM;
+	}
 	sock->ops = &flnet_ops;
 	sock_init_data(sock, sk);
-	flnet_endpoint_init(&flnet_sk(sock)->endpoint, NULL, sk);
+	flnet_sk(sock)->endpoint = endpoint;
+	flnet_endpoint_init(endpoint, NULL, sk);
 	return 0;
 }
 
@@ -484,27 +501,27 @@ void flnet_socket_hang_up(struct flnet_node *node)
 		wake_up_all(&endpoint->wait);
 }
 
-/* If the number is taken, all else still works. */
-int __init flnet_socket_init(void)
+int __init flnet_socket_check(void)
 {
-	int err;
-
-	if (family >= AF_MAX) {
-		pr_err("family %u is out of range: it must be 0 to %u\n", family, AF_MAX - 1);
-		return -EINVAL;
-	}
-	if (!family)
+	if (family < AF_MAX)
 		return 0;
+	pr_err("family %u is out of range: it must be 0 to %u\n", family, AF_MAX - 1);
+	return -EINVAL;
+}
+
+/* If the number is taken, all else still works. */
+void __init flnet_socket_init(void)
+{
+	if (!family)
+		return;
 	flnet_family.family = family;
-	err = proto_register(&flnet_proto, 0);
-	if (err)
-		return err;
-	if (sock_register(&flnet_family)) {
-		pr_notice("family %u is taken, so there are no sockets: choose another\n", family);
+	if (!proto_register(&flnet_proto, 0)) {
+		if (!sock_register(&flnet_family))
+			return;
 		proto_unregister(&flnet_proto);
-		family = 0;
 	}
-	return 0;
+	pr_notice("family %u is taken, so there are no sockets: choose another\n", family);
+	family = 0;
 }
 
 void flnet_socket_exit(void)

@@ -71,9 +71,10 @@ def test_the_family_can_be_moved_or_be_taken():
         equal("family 2 is taken" in log, settings == "family=2")
         with open("/sys/module/flnet/parameters/family") as file:
             equal(int(file.read()), family)
-        if family:
-            socket.socket(family, socket.SOCK_DGRAM).close()
         equal(ctl("status")["node"], 1)
+        if family:
+            with socket.socket(family, socket.SOCK_DGRAM):
+                assert run("rmmod flnet", None).returncode
         run("rmmod flnet")
     contains(insmod("family=999", 1), "family 999 is out of range")
 

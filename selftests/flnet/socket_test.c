@@ -240,6 +240,62 @@ TEST_F(ring, services_as_client_and_server)
 	EXPECT_EQ(0, M_RLT(&wire));
 }
 
+TEST_F(ring, an_answer_to_the_senders_address_is_never_a_command)
+{
+	const int fd = bound_to(FLNET_TCD_STOP);
+	struct packet packet;
+	struct wire wire;
+
+	set_int(fd, SOL_FLNET, FLNET_RECVHEAD, 1);
+	peer_tell(line, peer_message(line, 65009, "", 0));
+	ASSERT_EQ(0, recvmsg(fd, msg_of(&packet, 64), 0));
+	EXPECT_EQ(ESRCH, ERROR_OF(sendto(fd, "", 0, 0, (struct sockaddr *)&packet.address, 16)));
+	ASSERT_EQ(0, sendmsg(fd, msg_of(&packet, 0), 0));
+	wire = peer_take_message(line);
+	EXPECT_EQ(65209, TCD(&wire));
+}
+
+TEST_F(ring, without_the_head_an_error_code_is_never_data)
+{
+	const int fd = socket(AF_FLNET, SOCK_DGRAM, 0);
+	struct wire wire;
+	char data[2];
+	int result;
+
+	for (result = 1; result <= 2; result++) {
+		ASSERT_EQ(0, sendto(fd, "", 0, 0, at(9, FLNET_TCD_STOP), 16));
+		peer_take_message(line);
+		wire = peer_message(line, 65209, "no", result == 1 ? 2 : 0);
+		M_RLT(&wire) = result;
+		set_int(fd, SOL_FLNET, FLNET_RECVERR, 1);
+		peer_tell(line, wire);
+		EXPECT_EQ(result == 1 ? EREMOTEIO : ENOSYS,
+			  ERROR_OF(recv(fd, data, 2, MSG_DONTWAIT)));
+		EXPECT_EQ(POLLOUT | POLLERR, poll_now(fd));
+		set_int(fd, SOL_FLNET, FLNET_RECVERR, 0);
+		EXPECT_EQ(POLLOUT, poll_now(fd));
+	}
+}
+
+TEST_F(ring, a_hung_server_is_answered_for_again_and_again)
+{
+	const int fd = bound_to(FLNET_TCD_RUN);
+	struct wire wire;
+	int round;
+
+	set_int(fd, SOL_SOCKET, SO_RCVBUF, 0);
+	for (round = 0; round < 3; round++) {
+		ASSERT_EQ(0x01, peer_tell(line, peer_message(line, 65010, "", 0)));
+		while (!line->turn.message) {
+			sleep_ms(100);
+			peer_lap(line);
+		}
+		wire = peer_take_message(line);
+		EXPECT_EQ(FLNET_CODE_SERVER_SILENT, data_word(&wire, 0));
+	}
+	EXPECT_EQ(POLLOUT, poll_now(fd));
+}
+
 static void *receive_blocking(void *fd)
 {
 	char byte;

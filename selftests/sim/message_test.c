@@ -150,6 +150,17 @@ TEST_F(pair, c_resends_after_each_bad_status)
 	EXPECT_EQ(16, COUNT(node, ACK_ERRORS));
 }
 
+TEST_F(pair, c_a_refusal_is_not_certain_after_a_try_without_an_ack)
+{
+	struct sim_job *job = submit(10000, "");
+
+	ASSERT_TRUE(lap());
+	while (!job->ended_ns)
+		if (lap())
+			ack(2);
+	EXPECT_EQ(ECOMM, HEAD(job)->error);
+}
+
 TEST_F(pair, c_is_not_fooled_by_another_messages_ack)
 {
 	static const struct { size_t at; u8 status; enum flnet_counter counter;
@@ -280,21 +291,22 @@ TEST_F(pair, no_node_and_no_program_can_use_up_the_modules_room)
 
 static struct sim_job *abandon(struct sim_job *job)
 {
-	MUST(lap());
+	MUST(HEAD(job)->tries || lap());
 	ack(1);
 	flnet_core_cancel(&node->core, sim_now, &job->job);
 	return job;
 }
 
-TEST_F(pair, a_call_that_looks_the_same_waits_for_the_late_response_or_3_s)
+TEST_F(pair, a_call_that_looks_the_same_waits_for_the_late_response_or_its_time)
 {
 	struct sim_job *first = abandon(submit(65011, "")), *second;
 	const u64 start = sim_now;
 
-	second = sim_submit(node, (struct flnet_message_head){ .node = 9, .tcd = 65011 }, NULL);
+	second = sim_submit(node, (struct flnet_message_head){
+		.node = 9, .tcd = 65011, .timeout_ms = 9000 }, NULL);
 	while (!lap())
 		;
-	EXPECT_WITHIN(3000 * MS, sim_now - start, 3002 * MS);
+	EXPECT_WITHIN(5499 * MS, sim_now - start, 5502 * MS);
 	EXPECT_TRUE(first->released);
 	tell(next(65211, "right"));
 	EXPECT_EQ(5, HEAD(second)->length);
@@ -304,10 +316,23 @@ TEST_F(pair, a_call_that_looks_the_same_waits_for_the_late_response_or_3_s)
 	EXPECT_EQ(0, HEAD(second)->error);
 }
 
+static struct sim_job *read_byte(u32 address)
+{
+	return sim_submit(node, (struct flnet_message_head){ 0, address, 1, 65003, .node = 9 },
+			  NULL);
+}
+
+static void answer_byte(u32 address, const char *text)
+{
+	struct wire response = next(65203, text);
+
+	put32(&response, 32, address);
+	tell(response);
+}
+
 TEST_F(pair, one_that_can_be_told_apart_does_not)
 {
 	struct sim_job *second;
-	struct wire response;
 
 	abandon(submit(65015, "one"));
 	second = submit(65015, "two");
@@ -318,22 +343,56 @@ TEST_F(pair, one_that_can_be_told_apart_does_not)
 	tell(next(65215, "two"));
 	EXPECT_TRUE(second->released);
 
-	abandon(sim_submit(node, (struct flnet_message_head){ 0, 1, 1, 65003, .node = 9 }, NULL));
-	second = sim_submit(node, (struct flnet_message_head){ 0, 2, 1, 65003, .node = 9 }, NULL);
+	/* Blocks, only once the node has shown that its responses repeat the address. */
+	abandon(read_byte(1));
+	second = read_byte(2);
+	EXPECT_FALSE(lap());
+	answer_byte(1, "a");
+	abandon(second);
+	second = read_byte(3);
 	ASSERT_TRUE(lap());
-	response = next(65203, "b");
-	put32(&response, 32, 2);
-	tell(response);
-	EXPECT_EQ('b', second->job.message.data[0]);
+	answer_byte(3, "c");
+	EXPECT_EQ('c', second->job.message.data[0]);
+}
+
+TEST_F(pair, responses_take_turns_with_a_programs_flood)
+{
+	int i, laps = 0;
+
+	for (i = 0; i < 16; i++)
+		submit(10000, "");
+	sim_inject(node, next(65015, ""));
+	for (; TCD(&message) != 65215; laps++)
+		if (lap())
+			ack(1);
+	EXPECT_GE(2, laps);
+}
+
+TEST_F(pair, a_request_is_void_once_its_client_has_left)
+{
+	const struct actor other = actor(20);
+	int i;
+
+	sim_turn(node, &other, 21);
+	tell(wire_request(&other, 5, 65010, 1, "", 0));
+	EXPECT_TRUE(flnet_core_is_owed(&node->core, node, node->received.head.tag));
+	for (i = 0; i < 3; i++)
+		lap();
+	EXPECT_FALSE(flnet_core_is_owed(&node->core, node, node->received.head.tag));
 }
 
 TEST_F(pair, nothing_overtakes_a_waiting_call_of_its_own_program)
 {
+	static struct flnet_stream streams[20];
+	int i;
+
 	abandon(submit(65009, ""));
-	node->stream = &peer;
-	submit(65009, "");
-	submit(65010, "");
-	node->stream = node;
+	for (i = 0; i < 19; i++) {
+		node->stream = &streams[i];
+		submit(65009, "");
+		submit(65010, "");
+	}
+	node->stream = &streams[i];
 	submit(10000, "");
 	ASSERT_TRUE(lap());
 	EXPECT_EQ(10000, TCD(&message));

@@ -32,7 +32,7 @@ struct sim_node {
 	unsigned int received_count;
 	struct flnet_message received;
 	void (*on_received)(struct sim_node *node);
-	const void *stream;
+	struct flnet_stream *stream;
 	struct sim_job *last_job;
 };
 

@@ -450,7 +450,7 @@ struct flnet_event {
  * (1:n: sent). If it was a 1:1 request, the rest is then its response. Or else:
  *
  *   ECONNREFUSED  refused four times; .ack_status says why. Not delivered.
- *   ECOMM         no ACK to four tries.
+ *   ECOMM         no success in four tries, of which some got no ACK.
  *   EHOSTUNREACH  that node is not in the ring, or has left it.
  *   ENETDOWN      we are not, or have.
  *   ETIMEDOUT     no outcome within .timeout_ms.

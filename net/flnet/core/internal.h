@@ -140,7 +140,7 @@ void flnet_memory_clear_own(struct flnet_core *core);
 
 /* jobs.c */
 void flnet_jobs_init(struct flnet_core *core);
-void flnet_jobs_add(struct flnet_core *core, struct flnet_job *job);
+void flnet_jobs_add(struct flnet_core *core, struct flnet_job *job, u64 deadline_ns);
 void flnet_jobs_delivered(struct flnet_core *core, struct flnet_job *job);
 void flnet_jobs_end(struct flnet_core *core, struct flnet_job *job, int error);
 void flnet_jobs_on_response(struct flnet_core *core, const struct flnet_message_head *head,
@@ -165,7 +165,7 @@ void flnet_inbox_leave(struct flnet_core *core);
 u8 flnet_services_on_request(struct flnet_core *core, struct flnet_message_head *head,
 			     const u8 *data, const struct flnet_station *from);
 void flnet_services_job_ended(struct flnet_core *core, struct flnet_job *job);
-void flnet_services_leave(struct flnet_core *core);
+void flnet_services_forget(struct flnet_core *core, u8 node);
 void flnet_services_expired(struct flnet_core *core);
 void flnet_services_refuse(struct flnet_message *response, u16 code);
 

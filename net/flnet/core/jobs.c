@@ -10,8 +10,9 @@
 #include "internal.h"
 
 #define OPEN_CALLS_PER_NODE	8
+/* How long after we gave up, and at least after we asked, a response may still come. */
 #define LATE_RESPONSE_MS	3000
-#define HELD_STREAMS		8
+#define SLOWEST_RESPONSE_MS	(FLNET_RESPONSE_LIFE_MS + 500)
 
 static struct flnet_route *route_of(struct flnet_core *core, const struct flnet_job *job)
 {
@@ -48,69 +49,80 @@ struct open_calls {
 	const struct flnet_job *job[OPEN_CALLS_PER_NODE];
 };
 
-static bool must_wait(const struct flnet_job *call, const struct open_calls *open)
+/* Whether the response to @call will show that it is not the one to @abandoned. */
+static bool can_be_told_from(const struct flnet_route *route, const struct flnet_message *call,
+			     const struct flnet_message *abandoned)
 {
-	const struct flnet_message *message = &call->message;
+	return (call->head.tcd == FLNET_TCD_ECHO || route->repeats_address) &&
+	       differs(abandoned, &call->head, call->data);
+}
+
+static bool must_wait(const struct flnet_route *route, const struct flnet_job *call,
+		      const struct open_calls *open)
+{
 	unsigned int i;
 
 	for (i = 0; i < open->count; i++) {
 		const struct flnet_job *other = open->job[i];
 
-		if (other->message.head.tcd == message->head.tcd &&
-		    !(other->abandoned && differs(&other->message, &message->head, message->data)))
+		if (other->message.head.tcd == call->message.head.tcd &&
+		    !(other->abandoned && can_be_told_from(route, &call->message, &other->message)))
 			return true;
 	}
 	return open->count == OPEN_CALLS_PER_NODE;
 }
 
-static bool is_among(const void *stream, const void *const *streams, unsigned int count)
+/* The oldest of the programs' jobs that need not wait, and overtakes none of its stream. */
+static struct flnet_job *next_of_programs(struct flnet_core *core, struct flnet_route *route,
+					  const struct open_calls *open)
 {
-	while (count--)
-		if (streams[count] == stream)
-			return true;
-	return false;
+	const u64 search = ++core->outbox.searches;
+	struct flnet_job *job;
+
+	list_for_each_entry(job, &route->jobs, link) {
+		if (job->is_response || job->message.head.tries ||
+		    (job->stream && job->stream->held_in == search))
+			continue;
+		if (!job->is_call || !must_wait(route, job, open))
+			return job;
+		if (job->stream)
+			job->stream->held_in = search;
+	}
+	return NULL;
 }
 
-/* If the route is idle, starts its oldest job that need not wait. */
+/* If the route is idle, starts a job. Responses and programs' messages take turns. */
 static void advance(struct flnet_core *core, struct flnet_route *route)
 {
-	const void *held[HELD_STREAMS];
+	struct flnet_job *job, *response = NULL;
 	struct open_calls open = {};
-	unsigned int held_count = 0;
-	struct flnet_job *job;
 
 	if (route->job)
 		return;
-	list_for_each_entry(job, &route->jobs, link)
+	list_for_each_entry(job, &route->jobs, link) {
+		if (job->is_response && !response)
+			response = job;
 		if (job->message.head.tries && open.count < OPEN_CALLS_PER_NODE)
 			open.job[open.count++] = job;
-
-	list_for_each_entry(job, &route->jobs, link) {
-		if (job->message.head.tries)
-			continue;
-		if (job->stream &&
-		    (held_count == HELD_STREAMS || is_among(job->stream, held, held_count)))
-			continue;
-		if (!job->is_call || !must_wait(job, &open)) {
-			flnet_outbox_start(core, route, job);
-			return;
-		}
-		if (job->stream)
-			held[held_count++] = job->stream;
 	}
+	job = response && !route->responded_last ? NULL : next_of_programs(core, route, &open);
+	if (!job)
+		job = response;
+	if (!job)
+		return;
+	route->responded_last = job->is_response;
+	flnet_outbox_start(core, route, job);
 }
 
-static void set_deadline(struct flnet_core *core, struct flnet_job *job, u32 ms)
+static void set_deadline(struct flnet_core *core, struct flnet_job *job, u64 deadline_ns)
 {
-	job->deadline_ns = core->now_ns + flnet_ms(ms);
-	flnet_timer_by(core, FLNET_TIMER_JOBS, job->deadline_ns);
+	job->deadline_ns = deadline_ns;
+	flnet_timer_by(core, FLNET_TIMER_JOBS, deadline_ns);
 }
 
-void flnet_jobs_add(struct flnet_core *core, struct flnet_job *job)
+void flnet_jobs_add(struct flnet_core *core, struct flnet_job *job, u64 deadline_ns)
 {
-	const u32 timeout_ms = job->message.head.timeout_ms;
-
-	set_deadline(core, job, timeout_ms ? timeout_ms : FLNET_TIMEOUT_DEFAULT_MS);
+	set_deadline(core, job, deadline_ns);
 	list_add_tail(&job->link, &route_of(core, job)->jobs);
 	advance(core, route_of(core, job));
 }
@@ -134,7 +146,7 @@ int flnet_core_submit(struct flnet_core *core, u64 now_ns, struct flnet_job *job
 		return -head->error;
 
 	job->is_call = head->tcd > FLNET_TCD_TRANSPARENT_MAX && head->node != FLNET_NODE_ALL;
-	flnet_jobs_add(core, job);
+	flnet_jobs_add(core, job, now_ns + flnet_ms(head->timeout_ms ?: FLNET_TIMEOUT_DEFAULT_MS));
 	return 0;
 }
 
@@ -156,7 +168,8 @@ static void end(struct flnet_core *core, struct flnet_job *job, int error)
 		job->abandoned = job->is_call && head->tries && error && error != ECONNREFUSED;
 		flnet_host_job_ended(core, job);
 		if (job->abandoned) {
-			set_deadline(core, job, LATE_RESPONSE_MS);
+			set_deadline(core, job, max(core->now_ns + flnet_ms(LATE_RESPONSE_MS),
+						    job->sent_ns + flnet_ms(SLOWEST_RESPONSE_MS)));
 			return;
 		}
 	}
@@ -208,9 +221,12 @@ static void take_response(struct flnet_message *call, const struct flnet_message
 void flnet_jobs_on_response(struct flnet_core *core, const struct flnet_message_head *head,
 			    const u8 *data)
 {
+	struct flnet_route *route = &core->outbox.route[head->node];
 	struct flnet_job *job;
 
-	list_for_each_entry(job, &core->outbox.route[head->node].jobs, link) {
+	if (head->tcd <= FLNET_TCD_WORD_WRITE + FLNET_TCD_RESPONSE && !head->result)
+		route->repeats_address = head->address || head->size;
+	list_for_each_entry(job, &route->jobs, link) {
 		if (!job->is_call || !job->message.head.tries ||
 		    job->message.head.tcd + FLNET_TCD_RESPONSE != head->tcd ||
 		    differs(&job->message, head, data))

@@ -22,7 +22,7 @@ static void forget_ring(struct flnet_core *core, enum flnet_reason reason)
 		flnet_count(core, FLNET_CNT_LEAVES);
 	flnet_self_reason(core, reason);
 	flnet_jobs_leave(core, reason == FLNET_REASON_DELETED);
-	flnet_services_leave(core);
+	flnet_services_forget(core, FLNET_NODE_ALL);
 	flnet_inbox_leave(core);
 	flnet_peers_clear(core);
 	flnet_token_reset(core);

@@ -11,16 +11,26 @@
 #define FLNET_RESPONSES_PER_NODE	4
 #define FLNET_RESPONSES_OWED		8
 
+/* From the arrival of a request until we give its response up. */
+#define FLNET_RESPONSE_LIFE_MS		5000
+
+/* Jobs that keep their order among themselves. */
+struct flnet_stream {
+	u64 held_in;		/* the last search for a job that found one of them waiting */
+};
+
 /*
  * A message to send. The host provides the memory and fills in the first two
  * fields; the rest must be zero.
  */
 struct flnet_job {
 	struct flnet_message message;
-	const void *stream;	/* jobs with the same, unless NULL, keep their order */
+	struct flnet_stream *stream;	/* or NULL */
 
 	struct list_head link;	/* in its route */
 	u64 deadline_ns;
+	u64 sent_ns;		/* of its last try */
+	bool went_unanswered;	/* a try got no ACK, and may have arrived */
 	bool is_call;		/* it ends with a response, not with its ACK */
 	bool is_response;	/* it is part of a struct flnet_response */
 	bool abandoned;		/* a call that has ended, but may yet be answered */
@@ -31,7 +41,9 @@ struct flnet_route {
 	struct list_head jobs;
 	struct flnet_job *job;	/* the one under way */
 	struct list_head link;	/* with a job: in the outbox's .ready or .unacked */
-	u64 sent_ns;		/* 0 while it is in .ready */
+	bool awaits_ack;	/* which of the two */
+	bool responded_last;
+	bool repeats_address;	/* its block responses have been seen to */
 	u32 sent_lap;
 	u32 last_seq;		/* of the last message that is done with; 0: none */
 };
@@ -39,6 +51,7 @@ struct flnet_route {
 struct flnet_outbox {
 	struct list_head ready;		/* table A.3 b): routes take turns */
 	struct list_head unacked;	/* table A.3 c): oldest first */
+	u64 searches;
 	struct flnet_route route[256];
 };
 
@@ -61,6 +74,7 @@ struct flnet_response {
 	struct flnet_job job;
 	struct flnet_station to;
 	const void *server;	/* the program that owes it */
+	u64 asked_ns;
 	bool taken;
 	bool then_rejoin;
 };

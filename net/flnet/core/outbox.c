@@ -16,7 +16,7 @@ static u32 next_seq(const struct flnet_route *route)
 /* => b) */
 static void make_ready(struct flnet_core *core, struct flnet_route *route)
 {
-	route->sent_ns = 0;
+	route->awaits_ack = false;
 	list_move_tail(&route->link, &core->outbox.ready);
 }
 
@@ -36,15 +36,15 @@ void flnet_outbox_finish(struct flnet_route *route)
 	list_del_init(&route->link);
 }
 
-/* c) => b), or a) with @error. */
-static void retry(struct flnet_core *core, struct flnet_route *route, int error)
+/* c) => b), or a). Only four refusals prove that it has not arrived. */
+static void retry(struct flnet_core *core, struct flnet_route *route)
 {
 	if (route->job->message.head.tries <= RESENDS) {
 		make_ready(core, route);
 		return;
 	}
 	flnet_count(core, FLNET_CNT_RESENDS_EXHAUSTED);
-	flnet_jobs_end(core, route->job, error);
+	flnet_jobs_end(core, route->job, route->job->went_unanswered ? ECOMM : ECONNREFUSED);
 }
 
 /* c), "obtain token": it takes both AWT and three laps to give an ACK up. */
@@ -53,11 +53,12 @@ static void retry_unacked(struct flnet_core *core)
 	struct flnet_route *route, *later;
 
 	list_for_each_entry_safe(route, later, &core->outbox.unacked, link) {
-		if (core->now_ns - route->sent_ns < flnet_ms(FLNET_AWT_MS) ||
+		if (core->now_ns - route->job->sent_ns < flnet_ms(FLNET_AWT_MS) ||
 		    (u32)core->status->ring.lap - route->sent_lap < FLNET_LAPS)
 			return;
 		flnet_count(core, FLNET_CNT_ACK_ERRORS);
-		retry(core, route, ECOMM);
+		route->job->went_unanswered = true;
+		retry(core, route);
 	}
 }
 
@@ -143,7 +144,8 @@ unsigned int flnet_outbox_turn(struct flnet_core *core, bool has_time)
 	}
 	flnet_count(core, FLNET_CNT_TX_MESSAGES);
 	head->ack_status = FLNET_ACK_NONE;
-	route->sent_ns = core->now_ns;
+	route->job->sent_ns = core->now_ns;
+	route->awaits_ack = true;
 	route->sent_lap = core->status->ring.lap;
 	list_move_tail(&route->link, &outbox->unacked);
 	return bytes;
@@ -183,10 +185,10 @@ static void on_ack(struct flnet_core *core, struct flnet_route *route,
 	} else if (ack.status == FLNET_ACK_OK) {
 		head->ack_status = FLNET_ACK_OK;
 		flnet_jobs_delivered(core, route->job);
-	} else if (route->sent_ns) {
+	} else if (route->awaits_ack) {
 		head->ack_status = ack.status;
 		flnet_count(core, FLNET_CNT_ACK_ERRORS);
-		retry(core, route, ECONNREFUSED);
+		retry(core, route);
 	}
 }
 

@@ -274,6 +274,7 @@ static void remove_member(struct flnet_core *core, struct flnet_peer *peer)
 	derive_and_close(core, peer);
 	emit(core, FLNET_EVENT_PEER_LEFT, peer);
 	flnet_jobs_fail(core, peer->node, EHOSTUNREACH);
+	flnet_services_forget(core, peer->node);
 }
 
 /* JEM 1479 9.2.3: a node whose token is missing three laps in a row has left. */

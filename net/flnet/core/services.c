@@ -148,7 +148,7 @@ static void respond(struct flnet_core *core, struct flnet_response *response)
 {
 	response->taken = true;
 	response->server = NULL;
-	flnet_jobs_add(core, &response->job);
+	flnet_jobs_add(core, &response->job, response->asked_ns + flnet_ms(FLNET_RESPONSE_LIFE_MS));
 }
 
 /* Nobody responds to these. */
@@ -182,6 +182,7 @@ u8 flnet_services_on_request(struct flnet_core *core, struct flnet_message_head 
 		return FLNET_ACK_BUFFER_FULL;
 	head->tag = ++core->services.last_tag;
 	prepare(response, head, from);
+	response->asked_ns = core->now_ns;
 	message = &response->job.message;
 
 	if (service && check_data(service, service->request, head->size, head->length)) {
@@ -299,13 +300,16 @@ void flnet_services_expired(struct flnet_core *core)
 	}
 }
 
-/* The clients learn that we have left, which is all the answer that they can get. */
-void flnet_services_leave(struct flnet_core *core)
+/* @node has left, or with FLNET_NODE_ALL we have. Either way its calls have failed. */
+void flnet_services_forget(struct flnet_core *core, u8 node)
 {
 	struct flnet_response *response;
 
 	for_each_response(core, response) {
-		response->taken = false;
+		if (node != FLNET_NODE_ALL && node != response->job.message.head.node)
+			continue;
+		if (response->server)
+			response->taken = false;
 		response->server = NULL;
 	}
 }
