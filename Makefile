@@ -32,7 +32,8 @@ module:
 install: install-tools install-module
 
 # Under the release that the module was built for, which need not be the running one.
-install-module: module
+# After a build with KDIR, it is not needed again.
+install-module: $(if $(wildcard $(KDIR)/Makefile),module,$(if $(wildcard flnet.ko),,module))
 	release=$$(tr '\0' '\n' <flnet.ko | sed -n 's/^.*vermagic=\([^ ]*\).*/\1/p' | head -n 1) && \
 	install -D -m 644 -t "$(DESTDIR)/lib/modules/$$release/updates" flnet.ko && \
 	{ test -n '$(DESTDIR)' || depmod "$$release"; }

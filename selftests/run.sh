@@ -43,6 +43,22 @@ a_warning_fails_a_guest() {
 		grep -q 'run.sh: the kernel logged a warning'
 }
 
+elsewhere_it_says_what_to_install() {
+	FLNET_OS_RELEASE=/dev/null FLNET_NO_INSTALL='' tools/vm/setup.sh host 2>&1 |
+		grep -q qemu-system-x86
+}
+
+# Builds a program against the installed files alone.
+the_installed_library_is_usable() {
+	root=$PWD/.build/install
+	rm -rf "$root"
+	make -s install-tools DESTDIR="$root" PREFIX=/usr >/dev/null &&
+		cc -Wall -Wextra -Wno-unused-parameter -Werror -o "$root/lap-loop" \
+			tools/examples/lap-loop.c -I"$root/usr/include" -L"$root/usr/lib" -lflnet &&
+		LD_LIBRARY_PATH=$root/usr/lib "$root/lap-loop" /dev/null 1 2>&1 |
+		grep -q 'not an FL-net node'
+}
+
 tools/vm/setup.sh host
 tools/vm/setup.sh kernel "${FLNET_KERNEL:-rt-amd64}" >/dev/null
 make -s -j"$(nproc)" sim selftests >/dev/null
@@ -55,7 +71,10 @@ for source in selftests/sim/*_test.c; do
 		verdict "$name" false >>"$logs/$name.tap"
 	cat "$logs/$name.tap"
 done
-verdict "a kernel warning fails a guest" a_warning_fails_a_guest | tee $logs/rig.tap
+for check in a_warning_fails_a_guest elsewhere_it_says_what_to_install \
+	the_installed_library_is_usable; do
+	verdict $check $check | tee "$logs/$check.tap"
+done
 
 # These two count instructions, not seconds, so they cannot slow each other's tests.
 echo "# The kselftests take a few minutes. Follow them in $logs."

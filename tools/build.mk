@@ -52,5 +52,6 @@ install-tools: tools
 	install -d $(DESTDIR)$(LIBDIR)/pkgconfig
 	sed 's|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|; s|@VERSION@|$(VERSION)|' \
 		tools/libflnet/flnet.pc.in >$(DESTDIR)$(LIBDIR)/pkgconfig/flnet.pc
+	test -n '$(DESTDIR)' || test "$$(id -u)" != 0 || ldconfig
 
 -include $(patsubst %.o,%.d,$(call objects,$(lib_sources) $(ctl_sources) $(example_sources)))

@@ -10,8 +10,8 @@
 
 #define FLNET_NETWORK		0xc0a8fa00	/* 192.168.250.0/24, by custom */
 #define FLNET_MIN_MTU		(FLNET_IP_UDP_BYTES + FLNET_FRAME_MAX_BYTES)
-/* For a device that does not tell. Too slow a guess only widens the frame interval. */
-#define FLNET_DEFAULT_MBPS	10
+/* For a device that does not tell its speed. */
+#define FLNET_DEFAULT_MBPS	100
 
 static void retry_ports(struct work_struct *work);
 static DECLARE_DELAYED_WORK(retry_work, retry_ports);

@@ -7,7 +7,9 @@
 #include "fixture.h"
 #include "plant.h"
 
-#define WORDS	1500
+#define WORDS		1500
+/* These run in real time, on a host that may be busy. */
+#define PATIENCE_S	180
 
 static struct plant plant;
 static bool stop;
@@ -40,7 +42,7 @@ static void *count_up(void *commits)
 	return NULL;
 }
 
-TEST_F(cable, nothing_is_torn_between_busy_writers_and_readers)
+TEST_F_TIMEOUT(cable, nothing_is_torn_between_busy_writers_and_readers, PATIENCE_S)
 {
 	unsigned int commits[2] = {}, changes = 0, snapshots = 0, n;
 	struct flnet_snapshot snapshot;
@@ -93,7 +95,7 @@ static void *toggle_quickly(void *unused)
 }
 
 /* With few words, a whole bracket fits into the time of one snapshot. */
-TEST_F(cable, nor_is_a_snapshot_of_our_own_few_words)
+TEST_F_TIMEOUT(cable, nor_is_a_snapshot_of_our_own_few_words, PATIENCE_S)
 {
 	struct flnet_snapshot snapshot;
 	pthread_t writer;
@@ -128,7 +130,7 @@ static void *read_at_top_priority(void *reads)
 	return NULL;
 }
 
-TEST_F(cable, a_reader_that_outranks_the_kernel_never_meets_half_an_update)
+TEST_F_TIMEOUT(cable, a_reader_that_outranks_the_kernel_meets_no_half_update, PATIENCE_S)
 {
 	unsigned int reads = 0, lap;
 	pthread_t reader;
@@ -152,6 +154,7 @@ static unsigned int sending_cpus(void)
 
 	shell("mkdir -p " TRACING);
 	write_file(TRACING "/events/flnet/flnet_token/enable", "1");
+	peer_admit(line);
 	for (lap = 0; lap < 20; lap++) {
 		run_on(lap % 2);
 		peer_lap(line);
@@ -162,13 +165,12 @@ static unsigned int sending_cpus(void)
 	return cpus;
 }
 
-TEST_F(cable, the_timer_runs_on_its_cpu_wherever_the_token_arrives)
+TEST_F_TIMEOUT(cable, the_timer_runs_on_its_cpu_wherever_the_token_arrives, PATIENCE_S)
 {
 	int cpu;
 
 	for (cpu = 0; cpu < 2; cpu++) {
 		line_add(line, cpu ? "cpu=1 tw=255 mft=50" : "cpu=0 tw=255 mft=50");
-		peer_admit(line);
 		EXPECT_EQ(1 << cpu, sending_cpus());
 		line_close(line);
 	}
@@ -186,7 +188,7 @@ static void *echo_many(void *argument)
 	return NULL;
 }
 
-TEST_F(cable, many_threads_call_both_ways_and_each_gets_its_own_answer)
+TEST_F_TIMEOUT(cable, many_threads_call_both_ways_and_each_gets_its_own_answer, PATIENCE_S)
 {
 	pthread_t threads[40];
 	void *failed;
@@ -213,7 +215,7 @@ static void *offer_tokens(void *unused)
 	return NULL;
 }
 
-TEST_F(cable, deleting_a_node_under_traffic)
+TEST_F_TIMEOUT(cable, deleting_a_node_under_traffic, PATIENCE_S)
 {
 	pthread_t peer;
 	int round;

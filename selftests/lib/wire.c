@@ -194,6 +194,7 @@ static const struct {
 	{ "area 1 past its end", AREA, CYCLIC_FRAME, SAME, SAME, { { 44, 509 } } },
 	{ "area 2 past its end", AREA, CYCLIC_FRAME, SAME, SAME, { { 48, 8177 } } },
 	{ "area 2 wraps", AREA, TOKEN_FRAME, SAME, SAME, { { 48, 65535 } } },
+	{ "no words at 512", AREA, TOKEN_FRAME, SAME, SAME, { { 44, 512 }, { 46, 0 } } },
 	{ "request for too much", AREA, REQUEST_FRAME, SAME, SAME, { { 46, 513 } } },
 	{ "CBN 0", BAD_CBN, CYCLIC_FRAME, SAME, SAME, { { 56, 0x0001 } } },
 	{ "CBN above TBN", BAD_CBN, CYCLIC_FRAME, SAME, SAME, { { 56, 0x0201 } } },

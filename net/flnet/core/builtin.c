@@ -67,9 +67,7 @@ static u16 read_request(const struct flnet_param_request *request, struct flnet_
 	region->area1.words = le16_to_cpu(request->c_sz1);
 	region->area2.address = le16_to_cpu(request->c_ad2);
 	region->area2.words = le16_to_cpu(request->c_sz2);
-	if (what & FLNET_PARAM_REGION &&
-	    (!flnet_region_fits(region) || region->area1.address == FLNET_AREA1_WORDS ||
-	     region->area2.address == FLNET_AREA2_WORDS))
+	if (what & FLNET_PARAM_REGION && !flnet_region_fits(region))
 		return 0;
 	if (what & FLNET_PARAM_NAME &&
 	    !flnet_is_printable(request->name, strnlen(request->name, FLNET_NAME_LEN)))

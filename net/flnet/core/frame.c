@@ -41,10 +41,16 @@ static enum flnet_kind kind_of(u16 port, u16 tcd)
 	return FLNET_KIND_UNKNOWN;
 }
 
+static bool span_fits(struct flnet_span span, int area_words)
+{
+	return span.address < area_words && span.address + span.words <= area_words;
+}
+
+/* JEM 1479 7.3.1 b) */
 bool flnet_region_fits(const struct flnet_region *region)
 {
-	return region->area1.address + region->area1.words <= FLNET_AREA1_WORDS &&
-	       region->area2.address + region->area2.words <= FLNET_AREA2_WORDS;
+	return span_fits(region->area1, FLNET_AREA1_WORDS) &&
+	       span_fits(region->area2, FLNET_AREA2_WORDS);
 }
 
 static bool is_ack_size(u32 bytes)
