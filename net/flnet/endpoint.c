@@ -53,7 +53,10 @@ bool flnet_endpoint_has_room(struct flnet_endpoint *endpoint)
 	       (!endpoint->sk || count < items_in(READ_ONCE(endpoint->sk->sk_sndbuf)));
 }
 
-/* On success the reference is the endpoint's, unless the item is awaited. */
+/*
+ * On success the reference is the endpoint's, unless the item is awaited. Such an
+ * item needs no room: a thread has only one, and waiting for room would be unfair.
+ */
 int flnet_endpoint_submit(struct flnet_endpoint *endpoint, struct flnet_item *item)
 {
 	struct flnet_node *node = endpoint->node;
@@ -64,13 +67,13 @@ int flnet_endpoint_submit(struct flnet_endpoint *endpoint, struct flnet_item *it
 	flnet_node_lock(node);
 	if (node->deleted)
 		err = -ENODEV;
-	else if (flnet_endpoint_has_room(endpoint))
+	else if (item->awaited || flnet_endpoint_has_room(endpoint))
 		err = flnet_core_submit(&node->core, ktime_get_ns(), &item->job);
 	if (!err) {
 		refcount_inc(&item->refs);
 		item->endpoint = endpoint;
 		list_add_tail(&item->link, &endpoint->sending);
-		WRITE_ONCE(endpoint->own_count, endpoint->own_count + 1);
+		WRITE_ONCE(endpoint->own_count, endpoint->own_count + !item->awaited);
 	}
 	flnet_node_unlock(node);
 	return err;
@@ -88,7 +91,7 @@ int flnet_endpoint_await(struct flnet_endpoint *endpoint, struct flnet_item *ite
 		flnet_core_cancel(&node->core, ktime_get_ns(), &item->job);
 	error = item->job.message.head.error;
 	flnet_node_unlock(node);
-	return error == ECANCELED ? -EINTR : -error;
+	return -error;
 }
 
 /* Leaves it to flnet_node_unlock(). It is rare that one step has news for two. */
@@ -133,10 +136,9 @@ void flnet_host_job_ended(struct flnet_core *core, struct flnet_job *job)
 	WRITE_ONCE(item->endpoint, NULL);
 	if (queue) {
 		list_add_tail(&item->link, queue);
-	} else {
+	} else if (!item->awaited) {
 		WRITE_ONCE(endpoint->own_count, endpoint->own_count - 1);
-		if (!item->awaited)
-			flnet_item_put(item);
+		flnet_item_put(item);
 	}
 	wake_later(endpoint);
 }

@@ -41,7 +41,7 @@ struct flnet_endpoint {
 	struct list_head sending;
 	struct list_head received;	/* messages and outcomes */
 	struct list_head failed;	/* a socket's error queue */
-	unsigned int own_count;		/* messages sent, until their outcome is taken */
+	unsigned int own_count;		/* messages queued, until their outcome is taken */
 	unsigned int foreign_count;	/* messages that came, until they are */
 
 	/* A socket's settings. Read with READ_ONCE(). */

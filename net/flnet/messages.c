@@ -23,30 +23,10 @@ static struct flnet_item *copy_in(const struct flnet_message __user *user)
 	return ERR_PTR(-EFAULT);
 }
 
-/* Waits for room within the message's own timeout, which it shortens by that much. */
-static int submit_when_room(struct flnet_endpoint *endpoint, struct flnet_item *item)
-{
-	struct flnet_message_head *head = &item->job.message.head;
-	const ktime_t end = ktime_add_ms(ktime_get(), head->timeout_ms ?: FLNET_TIMEOUT_DEFAULT_MS);
-	int err;
-
-	while ((err = flnet_endpoint_submit(endpoint, item)) == -EAGAIN) {
-		err = wait_event_interruptible_hrtimeout(endpoint->wait,
-							 flnet_endpoint_has_room(endpoint),
-							 ktime_sub(end, ktime_get()));
-		if (err)
-			return err == -ETIME ? -ETIMEDOUT : -EINTR;
-		head->timeout_ms = max_t(s64, ktime_ms_delta(end, ktime_get()), 1);
-	}
-	return err;
-}
-
 static int call(struct flnet_endpoint *endpoint, struct flnet_item *item,
 		struct flnet_message __user *user)
 {
 	struct flnet_message *message = &item->job.message;
-	struct flnet_message_head head;
-	u32 timeout_ms = message->head.timeout_ms;
 	int err = flnet_message_check(&message->head);
 
 	if (err)
@@ -56,19 +36,8 @@ static int call(struct flnet_endpoint *endpoint, struct flnet_item *item,
 		return -EFAULT;
 
 	item->awaited = true;
-	message->head.ack_status = 0;
-	message->head.tries = 0;
-	err = submit_when_room(endpoint, item) ?: flnet_endpoint_await(endpoint, item);
-
-	/* The core may go on reading the message of a call that was given up. */
-	head = message->head;
-	head.timeout_ms = timeout_ms;
-	head.flags = FLNET_MESSAGE_OUTCOME;
-	head.error = -err;
-	if (copy_to_user(&user->head, &head, sizeof(head)) ||
-	    copy_to_user(user->data, message->data, head.length))
-		return -EFAULT;
-	return err;
+	err = flnet_endpoint_submit(endpoint, item) ?: flnet_endpoint_await(endpoint, item);
+	return copy_out(user, message) ?: err;
 }
 
 static int send(struct flnet_endpoint *endpoint, unsigned int command,

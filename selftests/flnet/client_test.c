@@ -364,6 +364,19 @@ TEST_F(ring, an_interrupted_calls_response_reaches_nobody)
 	EXPECT_EQ(1, COUNT(line, STRAY_RESPONSES));
 }
 
+TEST_F(ring, a_blocking_call_needs_no_room_in_the_send_queue)
+{
+	struct flnet_message flood = message_to(255, 10000, "");
+	struct caller caller = { .request.node = 9, .service = flnet_run };
+
+	while (!flnet_submit(line->node, &flood))
+		;
+	ASSERT_EQ(0, pthread_create(&caller.thread, NULL, do_call, &caller));
+	while (peer_await_message(line).wire.b[15] != 9)
+		;
+	EXPECT_EQ(0, answer(&caller, peer_message(line, 65210, "", 0), 0));
+}
+
 TEST_F(ring, a_deletion_ends_a_call)
 {
 	struct caller caller;

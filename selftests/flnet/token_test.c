@@ -197,7 +197,7 @@ TEST_F(ring, left_alone_it_starts_again)
 	EXPECT_FALSE(PEER(line, 9)->flags & FLNET_PEER_VALID);
 }
 
-TEST_F(ring, tracepoints)
+TEST_F(cable, tracepoints)
 {
 	static char trace[1 << 16];
 	size_t len = 0;
@@ -205,6 +205,8 @@ TEST_F(ring, tracepoints)
 	int fd;
 
 	shell("mkdir -p " TRACING);
+	line_add(line, "");
+	peer_admit(line);
 	write_file(TRACING "/events/flnet/enable", "1");
 	peer_lap(line);
 	ASSERT_TRUE(peer_hear_turn(line, 300));

@@ -435,7 +435,7 @@ struct flnet_event {
 #define FLNET_ACK_WRONG_SEQ		0x14
 #define FLNET_ACK_WRONG_V_SEQ		0x15
 
-#define FLNET_SEND_QUEUE		16	/* of a file or socket, until the outcome is read */
+#define FLNET_SEND_QUEUE		16	/* SUBMITs or sends whose outcome is unread */
 #define FLNET_RECEIVE_QUEUE		64	/* of a file; a socket has SO_RCVBUF */
 #define FLNET_CLAIMS_MAX		64	/* ranges of TCDs claimed on a node */
 #define FLNET_TIMEOUT_DEFAULT_MS	5000

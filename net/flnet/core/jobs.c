@@ -189,7 +189,7 @@ void flnet_jobs_end(struct flnet_core *core, struct flnet_job *job, int error)
 void flnet_core_cancel(struct flnet_core *core, u64 now_ns, struct flnet_job *job)
 {
 	core->now_ns = now_ns;
-	flnet_jobs_end(core, job, ECANCELED);
+	flnet_jobs_end(core, job, EINTR);
 }
 
 void flnet_jobs_delivered(struct flnet_core *core, struct flnet_job *job)
