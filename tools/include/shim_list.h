@@ -44,16 +44,16 @@ static inline void list_move_tail(struct list_head *entry, struct list_head *lis
 }
 
 #define list_first_entry(list, type, member)	container_of((list)->next, type, member)
-#define shim_after(entry, member) \
-	list_first_entry(&(entry)->member, typeof(*(entry)), member)
 
-#define list_for_each_entry(entry, list, member)				\
-	for ((entry) = list_first_entry(list, typeof(*(entry)), member);	\
-	     &(entry)->member != (list); (entry) = shim_after(entry, member))
+#define list_for_each_entry(entry, list, member)					\
+	for ((entry) = list_first_entry(list, typeof(*(entry)), member);		\
+	     &(entry)->member != (list);						\
+	     (entry) = list_first_entry(&(entry)->member, typeof(*(entry)), member))
 
-#define list_for_each_entry_safe(entry, later, list, member)			\
-	for ((entry) = list_first_entry(list, typeof(*(entry)), member);	\
-	     &(entry)->member != (list) && ((later) = shim_after(entry, member));	\
+#define list_for_each_entry_safe(entry, later, list, member)				\
+	for ((entry) = list_first_entry(list, typeof(*(entry)), member);		\
+	     &(entry)->member != (list) &&						\
+	     ((later) = list_first_entry(&(entry)->member, typeof(*(entry)), member));	\
 	     (entry) = (later))
 
 #endif
