@@ -3,10 +3,6 @@
 VERSION := 0.1.0
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
-PREFIX ?= /usr/local
-BINDIR ?= $(PREFIX)/bin
-LIBDIR ?= $(PREFIX)/lib
-INCLUDEDIR ?= $(PREFIX)/include
 
 out := .build
 say = $(if $(V),,@printf '  %-7s %s\n' '$(1)' '$@';)
@@ -29,15 +25,6 @@ module:
 		exit 1; } >&2
 	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' modules
 
-install: install-tools install-module
-
-# Under the release that the module was built for, which need not be the running one.
-# After a build with KDIR, it is not needed again.
-install-module: $(if $(wildcard $(KDIR)/Makefile),module,$(if $(wildcard flnet.ko),,module))
-	release=$$(tr '\0' '\n' <flnet.ko | sed -n 's/^.*vermagic=\([^ ]*\).*/\1/p' | head -n 1) && \
-	install -D -m 644 -t "$(DESTDIR)/lib/modules/$$release/updates" flnet.ko && \
-	{ test -n '$(DESTDIR)' || depmod "$$release"; }
-
 demo:
 	@tools/vm/demo.sh
 
@@ -53,7 +40,8 @@ clean:
 	find net -name '*.o' -delete -o -name '.*.cmd' -delete
 
 include tools/build.mk
+include tools/packaging/install.mk
 -include selftests/build.mk
 
-.PHONY: all help module tools install install-tools install-module demo test lint clean
+.PHONY: all help module tools demo test lint clean
 .DELETE_ON_ERROR:

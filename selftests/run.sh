@@ -71,6 +71,13 @@ for source in selftests/sim/*_test.c; do
 		verdict "$name" false >>"$logs/$name.tap"
 	cat "$logs/$name.tap"
 done
+for source in selftests/host/*_test.py; do
+	[ -f "$source" ] || continue
+	name=host-$(basename "$source" .py)
+	logged "$name" "$source" || grep -q '^not ok' "$logs/$name.tap" ||
+		verdict "$name" false >>"$logs/$name.tap"
+	cat "$logs/$name.tap"
+done
 for check in a_warning_fails_a_guest elsewhere_it_says_what_to_install \
 	the_installed_library_is_usable; do
 	verdict $check $check | tee "$logs/$check.tap"

@@ -4,14 +4,23 @@
 CFLAGS ?= -O2 -g
 # Handlers in tables share a signature, so some leave a parameter unused.
 warnings := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes $(if $(WERROR),-Werror)
-includes := -D_GNU_SOURCE -DFLNET_VERSION='"$(VERSION)"' \
+
+# A bare real-time box may lack these two. flnetctl is then built without what needs them.
+has_header = $(shell $(CC) $(CPPFLAGS) -E -include $(1) -xc /dev/null >/dev/null 2>&1 && echo y)
+libs_of = $(shell pkg-config --libs $(1) 2>/dev/null || echo $(2))
+features := $(if $(call has_header,pcap.h),HAVE_PCAP) $(if $(call has_header,curses.h),HAVE_CURSES)
+ctl_libs = $(if $(filter HAVE_PCAP,$(features)),$(call libs_of,libpcap,-lpcap)) \
+	$(if $(filter HAVE_CURSES,$(features)),$(call libs_of,ncursesw,-lncursesw))
+
+includes := $(features:%=-D%) -D_GNU_SOURCE -DFLNET_VERSION='"$(VERSION)"' \
 	-Iuapi -Itools/libflnet -Itools/include -Inet/flnet
 compile = $(CC) -std=gnu11 -MMD -MP $(includes) $(CPPFLAGS) $(CFLAGS)
 objects = $(patsubst %.c,$(out)/obj/%.o,$(1))
 
 soname := libflnet.so.1
 lib_sources := $(wildcard tools/libflnet/*.c)
-ctl_sources := $(wildcard tools/flnetctl/*.c) net/flnet/core/settings.c
+ctl_sources := $(wildcard tools/flnetctl/*.c tools/flnetctl/*/*.c) net/flnet/core/frame.c \
+	net/flnet/core/settings.c
 example_sources := $(wildcard tools/examples/*.c)
 
 static_lib := tools/libflnet/libflnet.a
@@ -21,8 +30,17 @@ examples := $(example_sources:.c=)
 tool_targets := $(static_lib) $(shared_lib) tools/libflnet/libflnet.so $(flnetctl) $(examples)
 
 tools: $(tool_targets)
+	@$(if $(filter HAVE_PCAP,$(features)),:,echo 'flnetctl lacks analyze: install libpcap-dev.' >&2)
+	@$(if $(filter HAVE_CURSES,$(features)),:,echo 'flnetctl lacks top: install libncurses-dev.' >&2)
 
-$(out)/obj/%.o: %.c tools/build.mk
+# Rewritten only when it changes, so that a library installed later is picked up.
+$(out)/features: FORCE
+	@mkdir -p $(@D)
+	@echo '$(includes)' | cmp -s - $@ || echo '$(includes)' >$@
+
+FORCE:
+
+$(out)/obj/%.o: %.c tools/build.mk $(out)/features
 	@mkdir -p $(@D)
 	$(call say,CC)$(compile) $(warnings) -fPIC -c -o $@ $<
 
@@ -38,20 +56,9 @@ tools/libflnet/libflnet.so: $(shared_lib)
 
 # Linked statically, so that they run from the checkout.
 $(flnetctl): $(call objects,$(ctl_sources)) $(static_lib)
-	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ctl_libs)
 
 $(examples): %: $(out)/obj/%.o $(static_lib)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
-
-install-tools: tools
-	install -D -t $(DESTDIR)$(BINDIR) $(flnetctl)
-	install -D -m 644 -t $(DESTDIR)$(LIBDIR) $(static_lib) $(shared_lib)
-	ln -sf $(soname) $(DESTDIR)$(LIBDIR)/libflnet.so
-	install -D -m 644 -t $(DESTDIR)$(INCLUDEDIR) tools/libflnet/flnet.h
-	install -D -m 644 -t $(DESTDIR)$(INCLUDEDIR)/linux uapi/linux/flnet.h
-	install -d $(DESTDIR)$(LIBDIR)/pkgconfig
-	sed 's|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|; s|@VERSION@|$(VERSION)|' \
-		tools/libflnet/flnet.pc.in >$(DESTDIR)$(LIBDIR)/pkgconfig/flnet.pc
-	test -n '$(DESTDIR)' || test "$$(id -u)" != 0 || ldconfig
 
 -include $(patsubst %.o,%.d,$(call objects,$(lib_sources) $(ctl_sources) $(example_sources)))

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What the tests of the command line share: a namespace, commands, and KTAP."""
+"""What the tests of the command line share: a namespace with a cable, and the module."""
+import contextlib
 import ctypes
-import json
 import os
-import subprocess
 import sys
-import time
-import traceback
+
+from check import Skip, contains, ctl, equal, eventually, parse, run, run_tests, start
+
+__all__ = ["contains", "ctl", "equal", "eventually", "parse", "run", "start"]
 
 SUITE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 MODULE = os.path.join(SUITE, "flnet.ko")
@@ -14,46 +15,6 @@ CLONE_NEWNET = 0x40000000
 
 os.environ["PATH"] = f"{SUITE}/bin:{os.environ['PATH']}:/usr/sbin:/sbin"
 sys.path.append(os.path.join(SUITE, "kselftest"))
-import ksft  # noqa: E402
-
-
-def run(command, code=0, **more):
-    """Runs a command, and checks its exit code unless that is None."""
-    args = command.split() if isinstance(command, str) else command
-    done = subprocess.run(args, capture_output=True, text=True, timeout=60, **more)
-    assert code in (None, done.returncode), done
-    return done
-
-
-def start(command):
-    return subprocess.Popen(command.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-
-
-def refuse_constant(name):
-    raise ValueError(f"{name} is not JSON")
-
-
-def parse(text):
-    return json.loads(text, parse_constant=refuse_constant)
-
-
-def ctl(arguments, code=0):
-    return parse(run("flnetctl --json " + arguments, code).stdout)
-
-
-def equal(seen, expected):
-    assert seen == expected, f"{seen!r} is not {expected!r}"
-
-
-def contains(text, part):
-    assert part in text, f"{part!r} is not in {text!r}"
-
-
-def eventually(condition):
-    end = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < end, "it never came true"
-        time.sleep(0.2)
 
 
 def new_namespace():
@@ -81,25 +42,16 @@ def unload():
 
 def main(scope, set_up):
     """Runs each test_* of a module, with the kernel module unloaded before and after."""
-    tests = [test for name, test in scope.items() if name.startswith("test_")]
-    ksft.print_header()
-    ksft.set_plan(len(tests))
-    for test in tests:
+    @contextlib.contextmanager
+    def surroundings():
         if nodes():
-            ksft.print_msg("this box has FL-net nodes, and the test would unload them")
-            ksft.test_result_skip(test.__name__)
-            continue
-        try:
-            unload()
-            new_namespace()
-            set_up()
-            test()
-            passed = True
-        except Exception:
-            for line in traceback.format_exc().splitlines():
-                ksft.print_msg(line)
-            passed = False
-        ksft.test_result(passed, test.__name__)
-        sys.stdout.flush()
+            raise Skip("this box has FL-net nodes, and the test would unload them")
         unload()
-    ksft.finished()
+        new_namespace()
+        try:
+            set_up()
+            yield
+        finally:
+            unload()
+
+    run_tests(scope, surroundings)

@@ -41,6 +41,8 @@ enum option {
 	OPTION_FILE,
 	OPTION_HEX,
 	OPTION_WRITABLE,
+	OPTION_HTML,
+	OPTION_PEER,
 	OPTIONS
 };
 
@@ -169,5 +171,6 @@ int command_send(struct invocation *run);
 int command_vendor(struct invocation *run);
 int command_listen(struct invocation *run);
 int command_serve(struct invocation *run);
+int command_analyze(struct invocation *run) __attribute__((weak));
 
 #endif

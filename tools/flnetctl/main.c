@@ -129,6 +129,18 @@ static const struct command {
 		.options = BIT(OPTION_CLEAR),
 	},
 	{
+		"analyze",
+		"FILE [SETTING=VALUE...]",
+		1,
+		INT_MAX,
+		NO_NODE,
+		.run = command_analyze,
+		.summary = "report on a ring from a capture",
+		.options = BIT(OPTION_HTML),
+		.more = "FILE is pcap or pcapng, or - for standard input. The ring's dialect is\n"
+			"compared with our defaults, or with the settings given.\n",
+	},
+	{
 		"rejoin",
 		"",
 		0,

@@ -29,6 +29,8 @@ static const struct {
 	[OPTION_FILE] = { "-f", "--file", "FILE", "the data is in, or goes to, this file" },
 	[OPTION_HEX] = { "-x", "--hex", NULL, "the data is in hex, not text" },
 	[OPTION_WRITABLE] = { NULL, "--writable", NULL, "let other nodes write it" },
+	[OPTION_HTML] = { NULL, "--html", "FILE", "also write the report as one web page" },
+	[OPTION_PEER] = { NULL, "--peer", "NODE", "find out which dialect this node speaks" },
 };
 
 void print_options(FILE *to, unsigned int which)

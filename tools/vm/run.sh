@@ -73,6 +73,7 @@ ln -s ../../bin/env "$root/usr/bin/env"
 add_kernel_modules
 cp "$vm/init" "$root/init"
 cp -r "$payload" "$root/flnet"
+[ ! -d "$payload/bin" ] || libraries "$payload"/bin/*
 [ -z "$(find "$payload" -name '*.py')" ] || add_python
 echo "$command" >"$root/command"
 mkdir -p "$top/.build"

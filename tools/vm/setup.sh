@@ -134,7 +134,8 @@ host)
 	# The two busybox packages replace each other, and either will do.
 	busybox=busybox
 	! command -v busybox >/dev/null || busybox=
-	packages $busybox cpio gcc iproute2 libc6-dev libelf1 make python3 qemu-system-x86 xz-utils
+	packages $busybox cpio gcc iproute2 libc6-dev libelf1 libncurses-dev libpcap-dev make \
+		python3 qemu-system-x86 xz-utils
 	;;
 kernel)
 	flavour=${2:-rt-amd64}

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What all tests in Python share: commands, assertions and KTAP."""
+import json
+import subprocess
+import sys
+import time
+import traceback
+
+
+def run(command, code=0, timeout=60, **more):
+    """Runs a command, and checks its exit code unless that is None."""
+    args = command.split() if isinstance(command, str) else command
+    done = subprocess.run(args, capture_output=True, timeout=timeout, **{"text": True, **more})
+    assert code in (None, done.returncode), done
+    return done
+
+
+def start(command, **more):
+    return subprocess.Popen(command.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **more)
+
+
+def refuse_constant(name):
+    raise ValueError(f"{name} is not JSON")
+
+
+def parse(text):
+    return json.loads(text, parse_constant=refuse_constant)
+
+
+def ctl(arguments, code=0):
+    return parse(run("flnetctl --json " + arguments, code).stdout)
+
+
+def equal(seen, expected):
+    assert seen == expected, f"{seen!r} is not {expected!r}"
+
+
+def contains(text, part):
+    assert part in text, f"{part!r} is not in {text!r}"
+
+
+def eventually(condition):
+    end = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < end, "it never came true"
+        time.sleep(0.2)
+
+
+class Skip(Exception):
+    pass
+
+
+def run_tests(scope, surroundings):
+    """Runs each test_* of a module within `with surroundings()`. Arguments choose among them."""
+    import ksft
+
+    tests = [test for name, test in scope.items()
+             if name.startswith("test_") and any(part in name for part in sys.argv[1:] or [""])]
+    ksft.print_header()
+    ksft.set_plan(len(tests))
+    for test in tests:
+        try:
+            with surroundings():
+                test()
+            ksft.test_result_pass(test.__name__)
+        except Skip as reason:
+            ksft.print_msg(reason)
+            ksft.test_result_skip(test.__name__)
+        except Exception:
+            for line in traceback.format_exc().splitlines():
+                ksft.print_msg(line)
+            ksft.test_result_fail(test.__name__)
+        sys.stdout.flush()
+    ksft.finished()
