@@ -110,6 +110,7 @@ static int ioctl_info(struct flnet_file *file, union ioctl_arg *arg)
 	arg->info.abi_version = FLNET_ABI_VERSION;
 	arg->info.index = file->node->index;
 	arg->info.writer = file->writer;
+	arg->info.netns = file->node->netns;
 	return 0;
 }
 

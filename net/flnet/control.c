@@ -20,13 +20,15 @@ static int control_add(struct flnet_add __user *user)
 	/* Better to fail now than to make a node whose name the caller never learns. */
 	if (copy_to_user(user, &add, sizeof(add)))
 		return -EFAULT;
-	if (memchr_inv(add.reserved, 0, sizeof(add.reserved)))
+	if (add.flags & ~FLNET_ADD_INDEX || (add.flags && add.index >= FLNET_MAX_DEVICES) ||
+	    memchr_inv(add.reserved, 0, sizeof(add.reserved)))
 		return -EINVAL;
 
 	err = rtnl_lock_killable();
 	if (err)
 		return err;
-	index = flnet_node_create(current->nsproxy->net_ns, &add.config, add.error);
+	index = flnet_node_create(current->nsproxy->net_ns, &add.config,
+				  add.flags ? add.index : -1, add.error);
 	rtnl_unlock();
 
 	if (index >= 0)

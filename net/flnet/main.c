@@ -72,7 +72,7 @@ static int __init create_first_node(void)
 	if (!first_wanted)
 		return 0;
 	rtnl_lock();
-	index = flnet_node_create(current->nsproxy->net_ns, &first_config, error);
+	index = flnet_node_create(current->nsproxy->net_ns, &first_config, -1, error);
 	rtnl_unlock();
 	if (index >= 0)
 		return 0;

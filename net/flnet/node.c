@@ -65,6 +65,7 @@ static struct flnet_node *node_alloc(struct net *net, const struct flnet_config 
 	}
 
 	node->net = net;
+	node->netns = net->ns.inum;
 	node->cpu = config->flags & FLNET_CONFIG_PIN_CPU ? config->cpu : -1;
 	spin_lock_init(&node->lock);
 	INIT_LIST_HEAD(&node->socket_endpoints);
@@ -105,8 +106,25 @@ static int check_config(const struct flnet_config *config, char *error)
 	return 0;
 }
 
-/* Returns the new node's index, or an errno with the cause in @error. */
-int flnet_node_create(struct net *net, const struct flnet_config *config, char *error)
+/* Nobody can open the node by it before the node is whole. */
+static int reserve_index(struct flnet_node *node, int wanted, char *error)
+{
+	const struct xa_limit limit = wanted < 0 ? XA_LIMIT(0, FLNET_MAX_DEVICES - 1) :
+						   XA_LIMIT(wanted, wanted);
+	const int err = xa_alloc(&flnet_nodes, &node->index, NULL, limit, GFP_KERNEL);
+
+	if (err != -EBUSY)
+		return err;
+	if (wanted >= 0) {
+		snprintf(error, FLNET_ERROR_LEN, "there is a flnet%d already", wanted);
+		return -EBUSY;
+	}
+	snprintf(error, FLNET_ERROR_LEN, "there are %u nodes already", FLNET_MAX_DEVICES);
+	return -ENOSPC;
+}
+
+/* Returns the new node's index, or an errno with the cause in @error. @wanted: one, or -1. */
+int flnet_node_create(struct net *net, const struct flnet_config *config, int wanted, char *error)
 {
 	struct flnet_node *node;
 	int err;
@@ -122,13 +140,7 @@ int flnet_node_create(struct net *net, const struct flnet_config *config, char *
 	if (!node)
 		return -ENOMEM;
 
-	/* Reserves the index. Nobody can open the node before it is whole. */
-	err = xa_alloc(&flnet_nodes, &node->index, NULL, XA_LIMIT(0, FLNET_MAX_DEVICES - 1),
-		       GFP_KERNEL);
-	if (err == -EBUSY) {
-		snprintf(error, FLNET_ERROR_LEN, "there are %u nodes already", FLNET_MAX_DEVICES);
-		err = -ENOSPC;
-	}
+	err = reserve_index(node, wanted, error);
 	if (err)
 		goto put;
 

@@ -46,6 +46,7 @@ struct flnet_node {
 	u32 index;
 	int cpu;			/* of the timer, or -1 */
 	struct net *net;		/* no reference: its exit destroys us */
+	u32 netns;			/* its inode number */
 	struct flnet_memory *memory;
 	struct flnet_status *status;
 	struct flnet_output *output;
@@ -113,7 +114,7 @@ static inline struct flnet_node *flnet_node_of(struct flnet_core *core)
 
 /* node.c */
 extern struct xarray flnet_nodes;
-int flnet_node_create(struct net *net, const struct flnet_config *config, char *error);
+int flnet_node_create(struct net *net, const struct flnet_config *config, int wanted, char *error);
 void flnet_node_destroy(struct flnet_node *node);
 struct flnet_node *flnet_node_get(u32 index);
 void flnet_node_put(struct flnet_node *node);

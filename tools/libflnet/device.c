@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "handle.h"
@@ -115,6 +116,18 @@ int flnet_fd(const struct flnet *handle)
 	return handle->fd;
 }
 
+int flnet_is_local(const struct flnet *handle)
+{
+	struct flnet_info info = {};
+	const int error = call(handle->fd, FLNET_IOC_INFO, &info);
+	struct stat netns;
+
+	if (error)
+		return error;
+	/* A kernel without network namespaces has no such file. */
+	return stat("/proc/thread-self/ns/net", &netns) || netns.st_ino == info.netns;
+}
+
 struct flnet_memory *flnet_map_memory(const struct flnet *handle)
 {
 	return handle->memory;
@@ -167,22 +180,36 @@ static void pad(char *text, size_t size)
 	memset(text + len, 0, size - len);
 }
 
+static int add_node(struct flnet_add *add, char *error, size_t error_size)
+{
+	int result;
+
+	pad(add->config.ifname, sizeof(add->config.ifname));
+	pad(add->config.name, FLNET_NAME_LEN);
+	pad(add->config.vendor, FLNET_NAME_LEN);
+	pad(add->config.model, FLNET_NAME_LEN);
+	result = control(FLNET_IOC_ADD, add);
+	if (!result)
+		return (int)add->index;
+	if (error)
+		snprintf(error, error_size, "%s",
+			 add->error[0] ? add->error : flnet_strerror(result));
+	return result;
+}
+
 int flnet_add(const struct flnet_config *config, char *error, size_t error_size)
 {
 	struct flnet_add add = { .config = *config };
-	int result;
 
-	pad(add.config.ifname, sizeof(add.config.ifname));
-	pad(add.config.name, FLNET_NAME_LEN);
-	pad(add.config.vendor, FLNET_NAME_LEN);
-	pad(add.config.model, FLNET_NAME_LEN);
-	result = control(FLNET_IOC_ADD, &add);
-	if (!result)
-		return (int)add.index;
-	if (error)
-		snprintf(error, error_size, "%s",
-			 add.error[0] ? add.error : flnet_strerror(result));
-	return result;
+	return add_node(&add, error, error_size);
+}
+
+int flnet_add_as(const struct flnet_config *config, unsigned int index, char *error,
+		 size_t error_size)
+{
+	struct flnet_add add = { .config = *config, .index = index, .flags = FLNET_ADD_INDEX };
+
+	return add_node(&add, error, error_size);
 }
 
 int flnet_del(unsigned int index)

@@ -33,6 +33,8 @@ int flnet_open(struct flnet **handle, const char *device, unsigned int flags);
 void flnet_close(struct flnet *handle);
 /* For poll(), which reports events. It is non-blocking. */
 int flnet_fd(const struct flnet *handle);
+/* 1 if the node's interface is in the calling thread's network namespace, or else 0. */
+int flnet_is_local(const struct flnet *handle);
 /* The mappings, for direct access. Their words are little-endian. */
 struct flnet_memory *flnet_map_memory(const struct flnet *handle);
 const struct flnet_status *flnet_map_status(const struct flnet *handle);
@@ -239,6 +241,9 @@ int flnet_profile_next(struct flnet_profile_reader *reader, struct flnet_profile
 void flnet_config_init(struct flnet_config *config);
 /* Returns N of flnetN. On failure @error, unless NULL, gets the cause in words. */
 int flnet_add(const struct flnet_config *config, char *error, size_t error_size);
+/* The same, as flnet@index. -EBUSY: that exists. */
+int flnet_add_as(const struct flnet_config *config, unsigned int index, char *error,
+		 size_t error_size);
 int flnet_del(unsigned int index);
 /* Stores the N of each node, rising, and returns how many. It needs no permission. */
 int flnet_list(unsigned int indexes[FLNET_MAX_DEVICES]);

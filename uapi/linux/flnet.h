@@ -243,7 +243,11 @@ struct flnet_peer {
 	char name[FLNET_NAME_LEN];
 	char vendor[FLNET_NAME_LEN];
 	char model[FLNET_NAME_LEN];
-	__u8 reserved[38];
+	__u8 reserved0[2];
+	/* From the token to it until the token from it, as we heard them. */
+	__u32 hold_ns;
+	__u32 hold_max_ns;
+	__u8 reserved[28];
 };
 
 /*
@@ -316,12 +320,24 @@ enum flnet_counter {
 #define FLNET_COUNTERS		256
 #define FLNET_LOG_COUNTERS	128	/* those that other nodes can read */
 
+#define FLNET_BUCKETS		128
+
+/*
+ * How often each time was measured; a count stops at 2^32 - 1. There are four
+ * buckets to each doubling: see flnet_bucket_ns(). The last takes all from 7.5 s up.
+ */
+struct flnet_histograms {
+	__u32 lap[FLNET_BUCKETS];	/* of flnet_ring.rmt_ns */
+	__u32 lateness[FLNET_BUCKETS];	/* of flnet_lateness.last_ns */
+};
+
 struct flnet_status {
 	struct flnet_self self;
 	struct flnet_ring ring;
 	struct flnet_lateness lateness;
 	__u32 counter[FLNET_COUNTERS];
-	__u8 reserved[2048];
+	struct flnet_histograms histograms;
+	__u8 reserved[1024];
 	struct flnet_peer peer[256];	/* by node number */
 };
 
@@ -509,10 +525,13 @@ struct sockaddr_flnet {
 
 #define FLNET_IOC_MAGIC		0xf7
 
+#define FLNET_ADD_INDEX		0x1	/* make .index, and not the lowest that is free */
+
 struct flnet_add {
 	struct flnet_config config;
 	__u32 index;		/* out: N of /dev/flnetN */
-	__u32 reserved[7];
+	__u32 flags;
+	__u32 reserved[6];
 	char error[160];	/* out: on failure, the cause in words */
 };
 
@@ -521,7 +540,7 @@ struct flnet_add {
  *
  * ADD makes a node in the caller's network namespace. EINVAL: a bad setting;
  * ENODEV: no such interface; EEXIST: it has a node; EADDRINUSE: a port is
- * taken; ENOSPC: FLNET_MAX_DEVICES exist.
+ * taken; ENOSPC: FLNET_MAX_DEVICES exist; EBUSY: the index asked for does.
  *
  * DEL takes an index. Mappings of the node stay readable, and say
  * FLNET_REASON_DELETED. ENODEV: no such node.
@@ -535,7 +554,8 @@ struct flnet_info {
 	__u32 abi_version;
 	__u32 index;
 	__u32 writer;		/* names this open file in flnet_output.writer */
-	__u32 reserved[13];
+	__u32 netns;		/* of its interface: the inode number of /proc/PID/ns/net */
+	__u32 reserved[12];
 };
 
 #define FLNET_IOC_INFO		_IOR(FLNET_IOC_MAGIC, 0x10, struct flnet_info)
@@ -590,7 +610,7 @@ struct flnet_upper {
 /* Leaves the ring, forgets a duplicate or an overlap, and joins afresh. */
 #define FLNET_IOC_REJOIN	_IO(FLNET_IOC_MAGIC, 0x14)
 
-/* Zeroes the counters, the lateness, and the minima and maxima of the ring. */
+/* Zeroes the counters, the lateness, the histograms, and all minima and maxima. */
 #define FLNET_IOC_CLEAR		_IO(FLNET_IOC_MAGIC, 0x15)
 
 /*
@@ -671,6 +691,12 @@ static inline int flnet_seq_retry(const __u32 *seq, __u32 begun)
 {
 	__atomic_thread_fence(__ATOMIC_ACQUIRE);
 	return __atomic_load_n(seq, __ATOMIC_RELAXED) != begun;
+}
+
+/* The shortest time that a histogram counts in @bucket. */
+static inline __u64 flnet_bucket_ns(unsigned int bucket)
+{
+	return bucket < 4 ? bucket : (__u64)(4 + bucket % 4) << (bucket / 4 - 1);
 }
 
 /* Copies the whole machine words that cover @span, so that none is torn. */

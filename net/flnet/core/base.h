@@ -6,6 +6,7 @@
 #ifdef __KERNEL__
 #include <asm/barrier.h>
 #include <asm/byteorder.h>
+#include <linux/bitops.h>
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/list.h>

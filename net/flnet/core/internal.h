@@ -181,6 +181,7 @@ void flnet_upper_check(struct flnet_core *core);
 /* log.c */
 void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame,
 			enum flnet_fault fault);
+void flnet_log_time(u32 histogram[FLNET_BUCKETS], u64 ns);
 void flnet_log_clear(struct flnet_core *core);
 
 #endif

@@ -39,6 +39,16 @@ void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame
 		flnet_count(core, cyclic_counter[fault]);
 }
 
+/* The inverse of flnet_bucket_ns(): the highest bit set, and the two below it. */
+void flnet_log_time(u32 histogram[FLNET_BUCKETS], u64 ns)
+{
+	const unsigned int shift = fls64(ns | 4) - 3;
+	u32 *count = &histogram[min_t(unsigned int, 4 * shift + (ns >> shift), FLNET_BUCKETS - 1)];
+
+	if (*count != U32_MAX)
+		WRITE_ONCE(*count, *count + 1);
+}
+
 void flnet_core_timer_late(struct flnet_core *core, u64 late_ns)
 {
 	struct flnet_lateness *lateness = &core->status->lateness;
@@ -50,6 +60,7 @@ void flnet_core_timer_late(struct flnet_core *core, u64 late_ns)
 	if (late_ns > lateness->max_ns)
 		lateness->max_ns = late_ns;
 	flnet_table_close(&lateness->seq);
+	flnet_log_time(core->status->histograms.lateness, late_ns);
 }
 
 void flnet_log_clear(struct flnet_core *core)
@@ -65,8 +76,13 @@ void flnet_log_clear(struct flnet_core *core)
 void flnet_core_clear(struct flnet_core *core)
 {
 	struct flnet_status *status = core->status;
+	unsigned int i;
 
 	flnet_log_clear(core);
+	memset(&status->histograms, 0, sizeof(status->histograms));
+	for (i = FLNET_NODE_MIN; i <= FLNET_NODE_MAX; i++)
+		WRITE_ONCE(status->peer[i].hold_max_ns, 0);
+
 	flnet_table_open(&status->ring.seq);
 	status->ring.rmt_min_ns = 0;
 	status->ring.rmt_max_ns = 0;

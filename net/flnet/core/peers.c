@@ -190,6 +190,10 @@ static void enter(struct flnet_core *core, const struct flnet_arrival *in, const
 	peer->mode = frame->mode;
 	peer->v_seq = frame->v_seq;
 	peer->station = *in->from;
+	if (frame->kind == FLNET_KIND_TOKEN && frame->sna == core->status->ring.token_holder) {
+		peer->hold_ns = min_t(u64, core->now_ns - core->token.seen_ns, U32_MAX);
+		peer->hold_max_ns = max(peer->hold_max_ns, peer->hold_ns);
+	}
 	if (words) {
 		flnet_memory_store(core, &frame->region, words);
 		peer->flags |= FLNET_PEER_FRESH;

@@ -72,6 +72,7 @@ static void measure_lap(struct flnet_core *core, bool completed)
 		if (completed)
 			update_rct(core);
 		flnet_table_close(&ring->seq);
+		flnet_log_time(core->status->histograms.lap, ring->rmt_ns);
 	}
 	token->own_ns = core->now_ns;
 	token->message_in_lap = false;
