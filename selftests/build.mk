@@ -43,7 +43,7 @@ selftests: $(suite_programs) tools
 	@mkdir -p $(suite)/bin
 	@cp -r $(kselftest)/run_kselftest.sh $(kselftest)/kselftest $(suite)
 	@cp selftests/flnet/*.py selftests/lib/*.py selftests/flnet/settings $(suite)/flnet
-	@cp $(flnetctl) $(examples) tools/examples/*.py $(suite)/bin
+	@cp $(flnetctl) $(flnetd) $(examples) tools/examples/*.py $(suite)/bin
 	@printf 'flnet:%s\n' $(notdir $(suite_programs) $(wildcard selftests/flnet/*_test.py)) \
 		>$(suite)/kselftest-list.txt
 

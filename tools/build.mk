@@ -2,6 +2,7 @@
 # The user-space programs. Included by the top Makefile.
 
 CFLAGS ?= -O2 -g
+SYSCONFDIR ?= /etc
 # Handlers in tables share a signature, so some leave a parameter unused.
 warnings := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes $(if $(WERROR),-Werror)
 
@@ -13,21 +14,25 @@ ctl_libs = $(if $(filter HAVE_PCAP,$(features)),$(call libs_of,libpcap,-lpcap)) 
 	$(if $(filter HAVE_CURSES,$(features)),$(call libs_of,ncursesw,-lncursesw))
 
 includes := $(features:%=-D%) -D_GNU_SOURCE -DFLNET_VERSION='"$(VERSION)"' \
-	-Iuapi -Itools/libflnet -Itools/include -Inet/flnet
+	-DFLNET_SYSCONFDIR='"$(SYSCONFDIR)"' -Iuapi -Itools/libflnet -Itools/include -Inet/flnet
 compile = $(CC) -std=gnu11 -MMD -MP $(includes) $(CPPFLAGS) $(CFLAGS)
 objects = $(patsubst %.c,$(out)/obj/%.o,$(1))
 
 soname := libflnet.so.1
 lib_sources := $(wildcard tools/libflnet/*.c)
+config_sources := $(wildcard tools/config/*.c) net/flnet/core/settings.c
 ctl_sources := $(wildcard tools/flnetctl/*.c tools/flnetctl/*/*.c) net/flnet/core/frame.c \
-	net/flnet/core/settings.c
+	$(config_sources)
+daemon_sources := $(wildcard tools/flnetd/*.c) $(config_sources)
 example_sources := $(wildcard tools/examples/*.c)
 
 static_lib := tools/libflnet/libflnet.a
 shared_lib := tools/libflnet/$(soname)
 flnetctl := tools/flnetctl/flnetctl
+flnetd := tools/flnetd/flnetd
 examples := $(example_sources:.c=)
-tool_targets := $(static_lib) $(shared_lib) tools/libflnet/libflnet.so $(flnetctl) $(examples)
+tool_targets := $(static_lib) $(shared_lib) tools/libflnet/libflnet.so $(flnetctl) $(flnetd) \
+	$(examples)
 
 tools: $(tool_targets)
 	@$(if $(filter HAVE_PCAP,$(features)),:,echo 'flnetctl lacks analyze: install libpcap-dev.' >&2)
@@ -58,7 +63,11 @@ tools/libflnet/libflnet.so: $(shared_lib)
 $(flnetctl): $(call objects,$(ctl_sources)) $(static_lib)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ctl_libs)
 
+$(flnetd): $(call objects,$(daemon_sources)) $(static_lib)
+	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
 $(examples): %: $(out)/obj/%.o $(static_lib)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
--include $(patsubst %.o,%.d,$(call objects,$(lib_sources) $(ctl_sources) $(example_sources)))
+-include $(patsubst %.o,%.d,$(call objects,$(lib_sources) $(ctl_sources) $(daemon_sources) \
+	$(example_sources)))

@@ -10,7 +10,7 @@ import time
 from rig import MODULE, contains, ctl, equal, eventually, main, make_ring, nodes, parse, run, start, unload
 
 COMMANDS = """add del list status nodes read write watch events counters rejoin ping profile set-profile params log
-log-clear block-read block-write run stop send vendor listen serve""".split()
+log-clear block-read block-write run stop send vendor listen serve tags top doctor analyze""".split()
 
 
 def read_after_a_lap(arguments):
@@ -24,7 +24,7 @@ def test_help_and_usage():
         contains(overview, f"\n  {command} ")
         contains(run(f"flnetctl {command} --help").stdout, f"Usage: flnetctl [OPTION...] {command}")
     for arguments, cause in (("", "Usage"), ("frob", "no command"), ("list --frob", "--frob is no option"),
-                             ("list --laps", "does not go with"), ("read 1", "AREA ADDRESS"),
+                             ("list --laps", "does not go with"), ("ping", "ping NODE"),
                              ("status -d", "needs a value"), ("status --wait x", "seconds"),
                              ("events -c 0", "from 1 up"), ("del eth1", "such as flnet0")):
         contains(run("flnetctl " + arguments, 2).stderr, cause)
@@ -132,11 +132,13 @@ def test_a_bad_write_writes_nothing():
                                    ("2 10 -t i16 1 32768", 2, "-32768 to 32767"), ("2 10.0 1 2", 2, "0 to 1"),
                                    ("2 10 -t f32 1 1e39", 2, "no f32"), ("2 10 1 2x", 2, "no u16"),
                                    ("2 10.16 1", 2, ".0 to .15"), ("3 10 1", 2, "1 or 2"),
-                                   ("2 10.1 -t u16 1", 2, "is a bit"), ("2 10 -t u8 1", 2, "--type"),
+                                   ("2 10.1 -t u16 1", 2, "is a bit"), ("2 10 -t u8 1", 2, "type \"u8\""),
                                    ("2 8191 1 2", 2, "ends past word 8192"), ("1 0 1", 1, "no region in area 1"),
                                    ("2 13 1 2", 1, "not all in our region of area 2, 10 to 13")):
         contains(ctl("write " + arguments, code)["message"], cause)
     equal(ctl("read 2 10 4")["values"], [0, 0, 0, 0])
+    for arguments in ("read", "read 1", "read 1 2 3 4", "write 2 10", "watch 2"):
+        contains(ctl(arguments, 2)["message"], "AREA ADDRESS")
     contains(ctl("read 1 0 0xffffffff", 2)["message"], "ends past word 512")
 
 

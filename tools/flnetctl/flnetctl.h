@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "core/settings.h"
+#include "../config/config.h"
 
 /* The exit codes. */
 enum result {
@@ -43,6 +43,9 @@ enum option {
 	OPTION_WRITABLE,
 	OPTION_HTML,
 	OPTION_PEER,
+	OPTION_CONFIG,
+	OPTION_CSV,
+	OPTION_ONCE,
 	OPTIONS
 };
 
@@ -75,7 +78,6 @@ void note_not_in_ring(const char *device, const struct flnet_self *self);
 int parse_options(struct invocation *run, int argc, char **argv);
 int check_options(const struct invocation *run, const char *command, unsigned int allowed);
 void print_options(FILE *to, unsigned int which);
-bool parse_number(const char *text, uint32_t *number);
 int parse_setting(struct flnet_config *config, char *word);
 int time_left_ms(const struct invocation *run);
 
@@ -101,33 +103,17 @@ struct text format_ip(const struct flnet_station *station);
 struct text format_mac(const struct flnet_station *station);
 struct text format_duration(uint64_t ns);
 struct text format_clock(uint64_t monotonic_ns);
+struct text format_date(uint64_t monotonic_ns);
 struct text format_upper(uint16_t uls, uint8_t lks);
 void json_region(const struct flnet_region *region);
+void json_place(const struct place *place);
 void json_upper(uint16_t uls, uint8_t lks);
 void json_station(const struct flnet_station *station);
 uint64_t monotonic_ns(void);
 bool has_ring(const struct flnet_self *self);
+bool is_own_node(const struct flnet_self *self, unsigned int node);
 
 /* values.c */
-struct value_type {
-	const char *name;
-	unsigned int bits;
-	enum { VALUE_UNSIGNED, VALUE_SIGNED, VALUE_HEX, VALUE_FLOAT } kind;
-};
-
-/* A run of values in common memory. */
-struct place {
-	const struct value_type *type;
-	int area;
-	uint32_t address;
-	uint32_t bit;
-	uint32_t count;
-};
-
-const struct value_type *parse_type(const char *name);
-int parse_place(const struct invocation *run, uint32_t count, struct place *place);
-uint32_t place_words(const struct place *place);
-uint32_t place_bit(const struct place *place, uint32_t i);
 int parse_value(const struct value_type *type, const char *text, uint32_t *raw);
 struct text format_value(const struct value_type *type, uint32_t raw, bool json);
 
@@ -141,6 +127,22 @@ int fail_request(const struct invocation *run, const struct flnet_request *reque
 int finish_request(const struct invocation *run, const struct flnet_request *request, int error);
 void catch_interrupt(void);
 bool interrupted(void);
+
+/* tags.c */
+const char *config_path(const struct invocation *run);
+int load_config(const struct invocation *run, bool needed, const struct config **config);
+
+/* warnings.c. Beyond what the list holds, they are left out. */
+struct warnings {
+	size_t count;
+	struct warning {
+		const char *check, *cure;
+		char text[200];
+	} list[16];
+};
+
+void find_warnings(struct warnings *warnings, const struct flnet *node,
+		   const struct flnet_self *self);
 
 /* counters.c */
 void print_counters(const uint32_t *values, unsigned int count);
@@ -156,6 +158,7 @@ int command_counters(struct invocation *run);
 int command_read(struct invocation *run);
 int command_write(struct invocation *run);
 int command_watch(struct invocation *run);
+int command_tags(struct invocation *run);
 int command_events(struct invocation *run);
 int command_ping(struct invocation *run);
 int command_profile(struct invocation *run);
@@ -171,6 +174,8 @@ int command_send(struct invocation *run);
 int command_vendor(struct invocation *run);
 int command_listen(struct invocation *run);
 int command_serve(struct invocation *run);
+int command_doctor(struct invocation *run);
+int command_top(struct invocation *run) __attribute__((weak));
 int command_analyze(struct invocation *run) __attribute__((weak));
 
 #endif

@@ -24,6 +24,12 @@ bool has_ring(const struct flnet_self *self)
 	return self->reason == FLNET_REASON_NONE || self->reason == FLNET_REASON_MONITORING;
 }
 
+/* A monitor's number may be another node's. */
+bool is_own_node(const struct flnet_self *self, unsigned int node)
+{
+	return node == self->node && !(self->config.flags & FLNET_CONFIG_MONITOR);
+}
+
 static bool needs_escape(unsigned char c)
 {
 	return c < ' ' || c > '~' || c == '\\';
@@ -92,18 +98,29 @@ struct text format_duration(uint64_t ns)
 	return text;
 }
 
-/* The local time of day at a reading of CLOCK_MONOTONIC. */
-struct text format_clock(uint64_t then_ns)
+/* The local time at a reading of CLOCK_MONOTONIC. */
+static struct text format_time(uint64_t then_ns, bool with_date)
 {
 	const uint64_t real_ns = clock_ns(CLOCK_REALTIME) - (monotonic_ns() - then_ns);
 	const time_t seconds = (time_t)(real_ns / NSEC_PER_SEC);
 	struct text text;
 	struct tm tm = {};
+	size_t len;
 
 	localtime_r(&seconds, &tm);
-	sprintf(text.s, "%02d:%02d:%02d.%03u", tm.tm_hour, tm.tm_min, tm.tm_sec,
-		(unsigned int)(real_ns % NSEC_PER_SEC / NSEC_PER_MSEC));
+	len = strftime(text.s, sizeof(text.s) - sizeof(".000"), with_date ? "%F %T" : "%T", &tm);
+	sprintf(text.s + len, ".%03u", (unsigned int)(real_ns % NSEC_PER_SEC / NSEC_PER_MSEC));
 	return text;
+}
+
+struct text format_clock(uint64_t then_ns)
+{
+	return format_time(then_ns, false);
+}
+
+struct text format_date(uint64_t then_ns)
+{
+	return format_time(then_ns, true);
 }
 
 struct text format_upper(uint16_t uls, uint8_t lks)
@@ -132,6 +149,15 @@ void json_region(const struct flnet_region *region)
 {
 	json_span("area1", region->area1);
 	json_span("area2", region->area2);
+}
+
+void json_place(const struct place *place)
+{
+	json_uint("area", place->area);
+	json_uint("address", place->address);
+	if (place->type->bits == 1)
+		json_uint("bit", place->bit);
+	json_text("type", place->type->name);
 }
 
 void json_upper(uint16_t uls, uint8_t lks)

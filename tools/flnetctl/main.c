@@ -10,7 +10,8 @@
 
 #define PLACE_HELP \
 	"AREA is 1 or 2. Numbers are decimal, or hex after 0x. ADDRESS.BIT means\n" \
-	"--type bit. A 32-bit value has its low word first.\n"
+	"--type bit. A 32-bit value has its low word first. A TAG is a name from the\n" \
+	"configuration file, or AREA:ADDRESS[:TYPE].\n"
 #define BLOCK_HELP \
 	"ADDRESS is in words, or with --type u8 in bytes. A block of any length is\n" \
 	"moved 1024 bytes at a time. In a --file, words are little-endian.\n"
@@ -75,37 +76,48 @@ static const struct command {
 	},
 	{
 		"read",
-		"AREA ADDRESS[.BIT] [COUNT]",
-		2,
-		3,
+		"AREA ADDRESS[.BIT] [COUNT] | [TAG...]",
+		0,
+		INT_MAX,
 		READS,
 		.run = command_read,
 		.summary = "read common memory",
-		.options = BIT(OPTION_TYPE),
+		.options = BIT(OPTION_TYPE) | BIT(OPTION_CONFIG),
 		.more = PLACE_HELP
 		"Outside a ring, other nodes' words are stale, and the exit code is 6.\n",
 	},
 	{
 		"write",
-		"AREA ADDRESS[.BIT] VALUE...",
-		3,
+		"AREA ADDRESS[.BIT] VALUE... | TAG VALUE [TAG VALUE...]",
+		1,
 		INT_MAX,
 		WRITES,
 		.run = command_write,
 		.summary = "write the own region, all for one token",
-		.options = BIT(OPTION_TYPE),
+		.options = BIT(OPTION_TYPE) | BIT(OPTION_CONFIG),
 		.more = PLACE_HELP,
 	},
 	{
 		"watch",
-		"AREA ADDRESS[.BIT] [COUNT]",
-		2,
-		3,
+		"AREA ADDRESS[.BIT] [COUNT] | [TAG...]",
+		0,
+		INT_MAX,
 		READS,
 		.run = command_watch,
 		.summary = "print values each time that they change",
-		.options = BIT(OPTION_TYPE) | BIT(OPTION_COUNT) | BIT(OPTION_TIMEOUT),
+		.options = BIT(OPTION_TYPE) | BIT(OPTION_COUNT) | BIT(OPTION_TIMEOUT) |
+			   BIT(OPTION_CONFIG) | BIT(OPTION_CSV) | BIT(OPTION_LAPS),
 		.more = PLACE_HELP,
+	},
+	{
+		"tags",
+		"",
+		0,
+		0,
+		NO_NODE,
+		.run = command_tags,
+		.summary = "list the tags of the configuration file",
+		.options = BIT(OPTION_CONFIG),
 	},
 	{
 		"events",
@@ -127,6 +139,31 @@ static const struct command {
 		.run = command_counters,
 		.summary = "show the log counters",
 		.options = BIT(OPTION_CLEAR),
+	},
+	{
+		"top",
+		"",
+		0,
+		0,
+		READS,
+		.run = command_top,
+		.summary = "show the ring live: nodes, memory, timing, counters, events and tags",
+		.options = BIT(OPTION_INTERVAL) | BIT(OPTION_ONCE) | BIT(OPTION_CONFIG) |
+			   BIT(OPTION_COUNT) | BIT(OPTION_TIMEOUT),
+		.more = "Keys: 1 to 7 or Tab choose a page, the arrows and Page Up and Down scroll,\n"
+			"s sorts the nodes, p pauses, q quits. Without a terminal, it is --once.\n",
+	},
+	{
+		"doctor",
+		"[INTERFACE]",
+		0,
+		1,
+		NO_NODE,
+		.run = command_doctor,
+		.summary = "find what is wrong with this box or its ring, and name the cure",
+		.options = BIT(OPTION_PEER) | BIT(OPTION_CONFIG),
+		.more = "Run it as root. It changes nothing, and only --peer sends anything.\n"
+			"The exit code is 0 if it finds no fault.\n",
 	},
 	{
 		"analyze",

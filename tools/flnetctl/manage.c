@@ -37,17 +37,16 @@ int command_del(struct invocation *run)
 {
 	const char *device = run->arg_count ? run->args[0] : run->option[OPTION_DEVICE];
 	unsigned int indexes[FLNET_MAX_DEVICES] = {};
-	const char *name;
-	int error;
+	int index, error;
 
 	if (run->arg_count && run->option[OPTION_DEVICE])
 		return fail(RESULT_USAGE, "name the node once: with -d, or after del");
 	if (device) {
-		name = strncmp(device, "/dev/", strlen("/dev/")) ? device :
-								   device + strlen("/dev/");
-		if (strncmp(name, "flnet", strlen("flnet")) != 0 ||
-		    !parse_number(name + strlen("flnet"), &indexes[0]))
+		index = parse_device(strncmp(device, "/dev/", strlen("/dev/")) ? device :
+				     device + strlen("/dev/"));
+		if (index < 0)
 			return fail(RESULT_USAGE, "\"%s\" must be a node, such as flnet0", device);
+		indexes[0] = index;
 	} else if (flnet_list(indexes) > 1) {
 		return fail(RESULT_USAGE, "there are several nodes: say which, as in del flnet1");
 	}

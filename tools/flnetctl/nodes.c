@@ -19,6 +19,8 @@ static void describe_self(struct flnet_peer *row, const struct flnet_self *self,
 		.mft_100us = self->config.mft_100us,
 		.mode = self->mode,
 		.station = self->station,
+		.hold_ns = min_t(uint64_t, ring->hold_ns, U32_MAX),
+		.hold_max_ns = min_t(uint64_t, ring->hold_max_ns, U32_MAX),
 	};
 	if (self->reason == FLNET_REASON_NONE)
 		row->flags |= FLNET_PEER_IN_RING;
@@ -81,6 +83,8 @@ static void json_row(const struct flnet_peer *row, bool own)
 	json_uint("mft", row->mft_100us);
 	json_uint("rct_ms", row->rct_ms);
 	json_uint("mode", row->mode);
+	json_uint("hold_ns", row->hold_ns);
+	json_uint("hold_max_ns", row->hold_max_ns);
 	if (row->data_ns)
 		json_uint("age_ns", monotonic_ns() - row->data_ns);
 	else
@@ -125,7 +129,7 @@ int command_nodes(struct invocation *run)
 		       "DATA", "PROGRAM");
 	}
 	for (n = FLNET_NODE_MIN; n <= FLNET_NODE_MAX; n++) {
-		const bool own = n == self.node && !(self.config.flags & FLNET_CONFIG_MONITOR);
+		const bool own = is_own_node(&self, n);
 
 		if (own)
 			describe_self(&row, &self, &ring);

@@ -19,18 +19,22 @@ static const struct {
 	[OPTION_TIMEOUT] = { NULL, "--timeout", "SECONDS",
 			     "give up then; for a request, on each message (default 5)" },
 	[OPTION_WAIT] = { NULL, "--wait", "SECONDS", "wait for a ring; exit code 6 if none comes" },
-	[OPTION_LAPS] = { NULL, "--laps", NULL, "print laps too" },
+	[OPTION_LAPS] = { NULL, "--laps", NULL, "also print a line at each lap" },
 	[OPTION_HISTORY] = { NULL, "--history", NULL, "start with the last 256 events" },
 	[OPTION_CLEAR] = { NULL, "--clear", NULL, "then zero them, and the minima and maxima" },
 	[OPTION_NAMES] = { NULL, "--names", NULL,
 			   "ask nodes that joined before us for their names" },
 	[OPTION_SIZE] = { "-s", "--size", "BYTES", "of each ping, 0 to 1024 (default 32)" },
-	[OPTION_INTERVAL] = { "-i", "--interval", "SECONDS", "between pings (default 1)" },
+	[OPTION_INTERVAL] = { "-i", "--interval", "SECONDS", "between pings, or screens (default 1)" },
 	[OPTION_FILE] = { "-f", "--file", "FILE", "the data is in, or goes to, this file" },
 	[OPTION_HEX] = { "-x", "--hex", NULL, "the data is in hex, not text" },
 	[OPTION_WRITABLE] = { NULL, "--writable", NULL, "let other nodes write it" },
 	[OPTION_HTML] = { NULL, "--html", "FILE", "also write the report as one web page" },
 	[OPTION_PEER] = { NULL, "--peer", "NODE", "find out which dialect this node speaks" },
+	[OPTION_CONFIG] = { NULL, "--config", "FILE",
+			    "default $FLNET_CONFIG, or " FLNET_SYSCONFDIR "/flnet/flnet.conf" },
+	[OPTION_CSV] = { NULL, "--csv", NULL, "print CSV, with a heading" },
+	[OPTION_ONCE] = { NULL, "--once", NULL, "print every page once, as plain text" },
 };
 
 void print_options(FILE *to, unsigned int which)
@@ -46,12 +50,6 @@ void print_options(FILE *to, unsigned int which)
 			 options[i].name, options[i].value ? options[i].value : "");
 		fprintf(to, "  %-23s %s\n", left, options[i].help);
 	}
-}
-
-bool parse_number(const char *text, uint32_t *number)
-{
-	text = flnet_parse_number(text, number);
-	return text && !*text;
 }
 
 /* Cuts @word, SETTING=VALUE, down to the name. */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* status: the own node's table and the ring's (JEM 1479 7.3.2, 7.3.4). */
-#include "core/frame.h"
 #include "flnetctl.h"
 
 struct view {
@@ -8,57 +7,8 @@ struct view {
 	struct flnet_ring ring;
 	struct flnet_lateness lateness;
 	char why[200];
-	/* What else is wrong. A monitor is told what would be if it joined. */
-	char warnings[8][200];
-	int warning_count;
+	struct warnings warnings;
 };
-
-static void __printf(2, 3) warn(struct view *view, const char *format, ...)
-{
-	va_list args;
-
-	if (view->warning_count == (int)ARRAY_SIZE(view->warnings))
-		return;
-	va_start(args, format);
-	vsnprintf(view->warnings[view->warning_count++], sizeof(view->warnings[0]), format, args);
-	va_end(args);
-}
-
-static void warn_of_peers(struct view *view, const struct flnet *node)
-{
-	const struct flnet_config *config = &view->self.config;
-	const bool monitor = config->flags & FLNET_CONFIG_MONITOR;
-	struct flnet_peer peer;
-	unsigned int n;
-
-	for (n = FLNET_NODE_MIN; n <= FLNET_NODE_MAX; n++) {
-		if (flnet_get_peer(node, n, &peer) || !(peer.flags & FLNET_PEER_IN_RING))
-			continue;
-		if (monitor && n == view->self.node)
-			warn(view, "node number %u is taken: we could not join with it", n);
-		if (monitor && flnet_regions_overlap(&peer.region, &config->region))
-			warn(view, "our region would overlap that of node %u", n);
-		if (flnet_regions_overlap(&peer.region, &view->self.region))
-			warn(view, "node %u claims words of our region, which we keep", n);
-	}
-}
-
-static void find_warnings(struct view *view, const struct flnet *node)
-{
-	const struct flnet_self *self = &view->self;
-
-	if (self->overlap_node)
-		warn(view, "our region overlaps that of node %u, so we send no data: move one",
-		     self->overlap_node);
-	if (self->own_status & FLNET_OWN_DUPLICATE && self->reason != FLNET_REASON_DUPLICATE)
-		warn(view, "%s (%s) has used our node number too", format_ip(&self->duplicate).s,
-		     format_mac(&self->duplicate).s);
-	if (self->other_version_node && self->reason != FLNET_REASON_OTHER_VERSION)
-		warn(view, "node %u speaks another FL-net version", self->other_version_node);
-	if (self->own_status & FLNET_OWN_WATCHDOG)
-		warn(view, "we have held a token past tw: raise tw, or the timer's priority");
-	warn_of_peers(view, node);
-}
 
 static uint64_t mean_lateness_ns(const struct flnet_lateness *lateness)
 {
@@ -85,15 +35,15 @@ static void print_text(const char *device, const struct view *view)
 	const struct flnet_self *self = &view->self;
 	const struct flnet_config *config = &self->config;
 	const struct text since = format_duration(monotonic_ns() - self->reason_ns);
-	int i;
+	size_t i;
 
 	if (has_ring(self))
 		printf("%s: %s for %s\n", device,
 		       self->reason ? "monitoring a ring" : "in the ring", since.s);
 	else
 		printf("%s: not in a ring, because %s\n", device, view->why);
-	for (i = 0; i < view->warning_count; i++)
-		printf("WARNING    %s\n", view->warnings[i]);
+	for (i = 0; i < view->warnings.count; i++)
+		printf("WARNING    %s\n", view->warnings.list[i].text);
 
 	printf("node       %u, name %s, on %s, address %s, state %s\n", self->node,
 	       format_name(config->name, FLNET_NAME_LEN).s,
@@ -153,7 +103,7 @@ static void json_settings(const struct flnet_config *config)
 static void json_faults(const struct view *view)
 {
 	const struct flnet_self *self = &view->self;
-	int i;
+	size_t i;
 
 	json_uint("own_status", self->own_status);
 	if (self->own_status & FLNET_OWN_DUPLICATE) {
@@ -166,8 +116,8 @@ static void json_faults(const struct view *view)
 	json_node_or_null("overlap_node", self->overlap_node);
 	json_node_or_null("other_version_node", self->other_version_node);
 	json_open("warnings", '[');
-	for (i = 0; i < view->warning_count; i++)
-		json_text(NULL, view->warnings[i]);
+	for (i = 0; i < view->warnings.count; i++)
+		json_text(NULL, view->warnings.list[i].text);
 	json_close(']');
 }
 
@@ -232,7 +182,7 @@ int command_status(struct invocation *run)
 	flnet_get_ring(run->node, &view.ring);
 	flnet_get_lateness(run->node, &view.lateness);
 	flnet_explain(&view.self, view.why, sizeof(view.why));
-	find_warnings(&view, run->node);
+	find_warnings(&view.warnings, run->node, &view.self);
 	if (want_json)
 		print_json(run->device, &view);
 	else

@@ -83,7 +83,7 @@ static bool parse_whole(const char *text, u32 *number)
 	return text && !*text;
 }
 
-static int __printf(2, 3) refuse(char *error, const char *format, ...)
+int flnet_refuse(char *error, const char *format, ...)
 {
 	va_list args;
 
@@ -120,24 +120,24 @@ static int check_text(const struct flnet_setting *setting, const char *text, siz
 {
 	if (len >= setting->min && len <= setting->max && flnet_is_printable(text, len))
 		return 0;
-	return refuse(error, "%s must be %u to %u printable ASCII characters", setting->name,
-		      setting->min, setting->max);
+	return flnet_refuse(error, "%s must be %u to %u printable ASCII characters", setting->name,
+			    setting->min, setting->max);
 }
 
 static int check_number(const struct flnet_setting *setting, u32 number, char *error)
 {
 	if (number >= setting->min && number <= setting->max)
 		return 0;
-	return refuse(error, "%s %u is out of range: it must be %u to %u%s", setting->name, number,
-		      setting->min, setting->max, setting->unit);
+	return flnet_refuse(error, "%s %u is out of range: it must be %u to %u%s", setting->name,
+			    number, setting->min, setting->max, setting->unit);
 }
 
 static int check_span(const struct flnet_setting *setting, u32 address, u32 words, char *error)
 {
 	if (address < setting->max && words <= setting->max - address)
 		return 0;
-	return refuse(error, "%s %u,%u ends past word %u: the addresses are 0 to %u",
-		      setting->name, address, words, setting->max, setting->max - 1U);
+	return flnet_refuse(error, "%s %u,%u ends past word %u: the addresses are 0 to %u",
+			    setting->name, address, words, setting->max, setting->max - 1U);
 }
 
 static int set_text(const struct flnet_setting *setting, char *field, const char *value,
@@ -159,8 +159,9 @@ static int set_span(const struct flnet_setting *setting, struct flnet_span *span
 	const char *comma = flnet_parse_number(value, &address);
 
 	if (!comma || *comma != ',' || !parse_whole(comma + 1, &words))
-		return refuse(error, "%s \"%.24s\" must be ADDRESS,WORDS within words 0 to %u",
-			      setting->name, shown(value), setting->max - 1U);
+		return flnet_refuse(error,
+				    "%s \"%.24s\" must be ADDRESS,WORDS within words 0 to %u",
+				    setting->name, shown(value), setting->max - 1U);
 	if (check_span(setting, address, words, error))
 		return -EINVAL;
 	*span = (struct flnet_span){ address, words };
@@ -200,8 +201,9 @@ static int set_number(const struct flnet_setting *setting, struct flnet_config *
 	}
 	if (!parse_whole(value, &number) &&
 	    !(setting->type == FLNET_SETTING_SWITCH && parse_switch(value, &number)))
-		return refuse(error, "%s \"%.24s\" must be a number from %u to %u%s", setting->name,
-			      shown(value), setting->min, setting->max, setting->unit);
+		return flnet_refuse(error, "%s \"%.24s\" must be a number from %u to %u%s",
+				    setting->name, shown(value), setting->min, setting->max,
+				    setting->unit);
 	if (check_number(setting, number, error))
 		return -EINVAL;
 
@@ -220,16 +222,24 @@ static int set_number(const struct flnet_setting *setting, struct flnet_config *
 	return 0;
 }
 
+const struct flnet_setting *flnet_settings_find(const char *name)
+{
+	const struct flnet_setting *setting;
+
+	for (setting = flnet_settings; setting->name; setting++)
+		if (!strcmp(setting->name, name))
+			return setting;
+	return NULL;
+}
+
 int flnet_settings_set(struct flnet_config *config, const char *name, const char *value,
 		       char *error)
 {
-	const struct flnet_setting *setting = flnet_settings;
+	const struct flnet_setting *setting = flnet_settings_find(name);
 	void *field;
 
-	while (setting->name && strcmp(setting->name, name) != 0)
-		setting++;
-	if (!setting->name)
-		return refuse(error, "there is no setting \"%.24s\"", shown(name));
+	if (!setting)
+		return flnet_refuse(error, "there is no setting \"%.24s\"", shown(name));
 
 	field = (u8 *)config + setting->offset;
 	if (setting->type == FLNET_SETTING_TEXT)
@@ -250,7 +260,7 @@ static int check_one(const struct flnet_setting *setting, const struct flnet_con
 	case FLNET_SETTING_TEXT:
 		len = strnlen(field, setting->max);
 		if (!is_zero((const char *)field + len, setting->max - len))
-			return refuse(error, "%s must be padded with NUL", setting->name);
+			return flnet_refuse(error, "%s must be padded with NUL", setting->name);
 		return check_text(setting, field, len, error);
 	case FLNET_SETTING_NUMBER:
 		/* In the structure, node 0 asks for the default. Wide fields take any value. */
@@ -272,13 +282,14 @@ int flnet_settings_check(const struct flnet_config *config, char *error)
 	const struct flnet_setting *setting;
 
 	if (!config->ifname[0])
-		return refuse(error, "ifname is missing: name the interface, as in ifname=eth1");
+		return flnet_refuse(error,
+				    "ifname is missing: name the interface, as in ifname=eth1");
 	if (config->flags & ~flags || config->ifname[sizeof(config->ifname) - 1] ||
 	    (config->cpu && !(config->flags & FLNET_CONFIG_PIN_CPU)) ||
 	    !is_zero(config->reserved, sizeof(config->reserved)))
-		return refuse(error, "a reserved field is set: is the module too old?");
+		return flnet_refuse(error, "a reserved field is set: is the module too old?");
 	if (config->mode && config->version == 1)
-		return refuse(error, "mode must be 0 with version=1");
+		return flnet_refuse(error, "mode must be 0 with version=1");
 	for (setting = flnet_settings; setting->name; setting++)
 		if (check_one(setting, config, error))
 			return -EINVAL;

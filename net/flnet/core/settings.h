@@ -28,7 +28,10 @@ struct flnet_setting {
 /* Ends with a row that has no name. */
 extern const struct flnet_setting flnet_settings[];
 
-/* These two return 0, or -EINVAL and FLNET_ERROR_LEN bytes at most in @error. */
+const struct flnet_setting *flnet_settings_find(const char *name);
+
+/* These three return 0, or -EINVAL and FLNET_ERROR_LEN bytes at most in @error. */
+int flnet_refuse(char *error, const char *format, ...) __printf(2, 3);
 int flnet_settings_set(struct flnet_config *config, const char *name, const char *value,
 		       char *error);
 int flnet_settings_check(const struct flnet_config *config, char *error);

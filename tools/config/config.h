@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* flnet.conf: the nodes that flnetd makes, and the tags that flnetctl knows. */
+#ifndef CONFIG_CONFIG_H
+#define CONFIG_CONFIG_H
+
+#include "ini.h"
+#include "place.h"
+
+#define CONFIG_NAME_MAX	32
+#define CONFIG_TAGS_MAX	8192
+
+struct config_node {
+	char name[CONFIG_NAME_MAX + 1];
+	unsigned int line;
+	int index;		/* N of [node flnetN], or -1 */
+	struct flnet_config settings;
+};
+
+struct tag {
+	char name[CONFIG_NAME_MAX + 1];
+	unsigned int line;
+	const struct config_node *node;	/* of [tags NAME]; NULL: it goes for any */
+	struct place place;
+};
+
+struct config {
+	size_t node_count;
+	size_t tag_count;
+	struct config_node nodes[FLNET_MAX_DEVICES];
+	struct tag tags[CONFIG_TAGS_MAX];
+};
+
+/* $FLNET_CONFIG, or else the installed place. */
+const char *config_default_path(void);
+/* These return 0, or a negative errno and INI_ERROR_LEN bytes at most in @error. */
+int config_load(struct config *config, const char *path, char *error);
+int config_parse(struct config *config, struct ini *ini);
+const struct config_node *config_node_on(const struct config *config, const char *ifname);
+/* N of "flnetN", or -1. */
+int parse_device(const char *name);
+
+#endif

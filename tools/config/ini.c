@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Lines, comments, sections and pairs. What they mean is the caller's business. */
+#include <ctype.h>
+#include <stdlib.h>
+
+#include "ini.h"
+
+#define BLANKS	" \t"
+
+int ini_refuse(struct ini *ini, const char *format, ...)
+{
+	va_list args;
+	int len;
+
+	len = snprintf(ini->error, sizeof(ini->error), ini->line ? "%.250s:%u: " : "%.250s: ",
+		       ini->path, ini->line);
+	va_start(args, format);
+	vsnprintf(ini->error + len, sizeof(ini->error) - len, format, args);
+	va_end(args);
+	return -EINVAL;
+}
+
+static int cannot_read(struct ini *ini, int error)
+{
+	ini_refuse(ini, "cannot be read: %s", strerror(error));
+	return -error;
+}
+
+static int allocate(struct ini *ini, const char *path, size_t size)
+{
+	*ini = (struct ini){ .path = path, .text = malloc(size + 1) };
+	return ini->text ? 0 : cannot_read(ini, ENOMEM);
+}
+
+static int decode(struct ini *ini, size_t size)
+{
+	if (size > INI_FILE_MAX)
+		return ini_refuse(ini, "is larger than %d MiB", INI_FILE_MAX >> 20);
+	ini->size = ini_decode(ini->text, size);
+	return 0;
+}
+
+int ini_open(struct ini *ini, const char *path)
+{
+	int error = allocate(ini, path, INI_FILE_MAX);
+	size_t size;
+	FILE *file;
+
+	if (error)
+		return error;
+	file = fopen(path, "rbe");
+	if (!file)
+		return cannot_read(ini, errno);
+	size = fread(ini->text, 1, INI_FILE_MAX + 1, file);
+	error = ferror(file) ? cannot_read(ini, errno) : decode(ini, size);
+	fclose(file);
+	return error;
+}
+
+int ini_open_bytes(struct ini *ini, const char *path, const void *bytes, size_t size)
+{
+	const int error = allocate(ini, path, size);
+
+	if (error)
+		return error;
+	memcpy(ini->text, bytes, size);
+	return decode(ini, size);
+}
+
+void ini_close(struct ini *ini)
+{
+	free(ini->text);
+	ini->text = NULL;
+}
+
+void ini_lower(char *text)
+{
+	for (; *text; text++)
+		*text = (char)tolower((unsigned char)*text);
+}
+
+static char *trim(char *text)
+{
+	size_t len;
+
+	text += strspn(text, BLANKS);
+	for (len = strlen(text); len && strchr(BLANKS, text[len - 1]); len--)
+		text[len - 1] = '\0';
+	return text;
+}
+
+size_t ini_split(char *text, char **fields, size_t max)
+{
+	size_t count = 0;
+	char *end;
+
+	for (text = trim(text); *text; count++) {
+		if (count < max)
+			fields[count] = text;
+		end = text + strcspn(text, "," BLANKS);
+		text = end + strspn(end, BLANKS);
+		if (*text == ',')
+			text += 1 + strspn(text + 1, BLANKS);
+		*end = '\0';
+	}
+	return count;
+}
+
+/* A comment starts a line, or follows a space, so that "name = press#2" keeps its name. */
+static int cut_comment(struct ini *ini, char *line)
+{
+	bool quoted = false;
+	char *c;
+
+	for (c = line; *c; c++) {
+		if (!quoted && strchr("#;", *c) && (c == line || strchr(BLANKS "]\"", c[-1])))
+			break;
+		if ((unsigned char)*c > '~')
+			return ini_refuse(ini, "column %td is not ASCII (a full-width character?): only a comment, after # or ;, may hold others",
+					  c - line + 1);
+		if (*c < ' ' && *c != '\t')
+			return ini_refuse(ini, "column %td is the control character 0x%02x",
+					  c - line + 1, *c);
+		quoted ^= *c == '"';
+	}
+	*c = '\0';
+	if (quoted)
+		return ini_refuse(ini, "a quotation mark is not closed");
+	if (strlen(trim(line)) > INI_LINE_MAX)
+		return ini_refuse(ini, "the line has more than %d characters", INI_LINE_MAX);
+	return 0;
+}
+
+static char *unquote(char *text)
+{
+	const size_t len = strlen(text);
+
+	if (len < 2 || !strchr("\"'", text[0]) || text[len - 1] != text[0])
+		return text;
+	text[len - 1] = '\0';
+	return text + 1;
+}
+
+static int read_section(struct ini *ini, char *line, struct ini_entry *entry)
+{
+	char *end = strchr(line, ']');
+
+	if (!end)
+		return ini_refuse(ini, "the section's \"]\" is missing");
+	if (end[1])
+		return ini_refuse(ini, "\"%.40s\" after the section belongs on a line of its own",
+				  trim(end + 1));
+	*end = '\0';
+	entry->kind = INI_SECTION;
+	entry->key = trim(line + 1);
+	end = entry->key + strcspn(entry->key, BLANKS);
+	entry->value = unquote(trim(end));
+	*end = '\0';
+	ini_lower(entry->key);
+	return 1;
+}
+
+static int read_pair(struct ini *ini, char *line, struct ini_entry *entry)
+{
+	char *equals = strchr(line, '=');
+
+	if (!equals) {
+		*entry = (struct ini_entry){ INI_ROW, line, line + strlen(line) };
+		return 1;
+	}
+	*equals = '\0';
+	*entry = (struct ini_entry){ INI_PAIR, trim(line), unquote(trim(equals + 1)) };
+	return entry->key[0] ? 1 : ini_refuse(ini, "there is no name before the \"=\"");
+}
+
+int ini_next(struct ini *ini, struct ini_entry *entry)
+{
+	char *line, *end;
+
+	while (ini->next < ini->size) {
+		line = ini->text + ini->next;
+		end = memchr(line, '\n', ini->size - ini->next) ?: ini->text + ini->size;
+		*end = '\0';
+		ini->next = end + 1 - ini->text;
+		ini->line++;
+		if (line + strlen(line) != end)
+			return ini_refuse(ini, "this is not text, or is damaged: save the file again as UTF-8");
+		if (cut_comment(ini, line))
+			return -EINVAL;
+		line = trim(line);
+		if (*line)
+			return (*line == '[' ? read_section : read_pair)(ini, line, entry);
+	}
+	return 0;
+}

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The kernel's preemption, and whether a program can keep the token's threads off the CPU. */
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include "doctor.h"
+#include "threads.h"
+
+#define PRIORITY_MAX	99
+
+static bool is_realtime(void)
+{
+	struct utsname kernel;
+
+	return !access("/sys/kernel/realtime", F_OK) ||
+	       (!uname(&kernel) && strstr(kernel.version, "PREEMPT_RT"));
+}
+
+void examine_kernel(void)
+{
+	if (is_realtime()) {
+		finding(LEVEL_OK, "realtime", "the kernel is PREEMPT_RT");
+		return;
+	}
+	finding(LEVEL_WARNING, "realtime",
+		"the kernel is not PREEMPT_RT, so nothing bounds how long it holds the token");
+	cure("boot a real-time kernel (Debian: linux-image-rt-amd64)");
+}
+
+/* Of the programs that can hold @ours up, the worst: one that uses the node, if any does. */
+static const struct thread *rival_of(const struct threads *threads, const struct thread *ours)
+{
+	const struct thread *thread, *worst = NULL;
+	cpu_set_t both;
+
+	for (thread = threads->list; thread < threads->list + threads->count; thread++) {
+		CPU_AND(&both, &thread->cpus, &ours->cpus);
+		if (thread->role || thread->priority < ours->priority || !CPU_COUNT(&both))
+			continue;
+		if (!worst || thread->uses_node > worst->uses_node ||
+		    (thread->uses_node == worst->uses_node && thread->priority > worst->priority))
+			worst = thread;
+	}
+	return worst;
+}
+
+/* One finding for all threads in a role, with one command that mends them all. */
+static void examine_role(const struct threads *threads, enum role role, const char *check,
+			 const char *job)
+{
+	const struct thread *thread, *rival, *victim = NULL, *worst = NULL, *any = NULL;
+	char ids[300] = "";
+	size_t len = 0;
+
+	for (thread = threads->list; thread < threads->list + threads->count; thread++) {
+		if (thread->role != role)
+			continue;
+		any = thread;
+		rival = rival_of(threads, thread);
+		if (!rival)
+			continue;
+		if (len < sizeof(ids) - sizeof(" 4194304"))
+			len += sprintf(ids + len, " %d", thread->id);
+		if (!worst || rival->priority > worst->priority) {
+			worst = rival;
+			victim = thread;
+		}
+	}
+	if (any && !worst)
+		finding(LEVEL_OK, check, "no program outranks %s, at priority %d", any->name,
+			any->priority);
+	if (!worst)
+		return;
+	finding(worst->uses_node ? LEVEL_FAULT : LEVEL_WARNING, check,
+		"%s, which %s, has priority %d, and %s %s has %d: the ring waits while that runs",
+		victim->name, job, victim->priority,
+		worst->uses_node ? "the control program" : "the program",
+		format_process(worst->process).s, worst->priority);
+	if (worst->priority < PRIORITY_MAX)
+		cure("for t in%s; do chrt -f -p %d $t; done", ids, worst->priority + 1);
+	else
+		cure("lower that program's priority, or keep it off the CPU of %s", victim->name);
+}
+
+void examine_priorities(const struct patient *patient)
+{
+	static struct threads threads;
+
+	find_threads(&threads, patient, is_realtime());
+	examine_role(&threads, ROLE_TIMER, "timer", "runs the node's timer");
+	examine_role(&threads, ROLE_IRQ, "irq", "takes the interface's interrupt");
+}

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+/* flnetd: makes the nodes of a configuration file. They live in the kernel, and outlast it. */
+#include <getopt.h>
+#include <signal.h>
+
+#include "flnetd.h"
+
+#define WAIT_MAX_S	86400
+#define LOOKS_A_SECOND	10
+
+enum result { RESULT_OK, RESULT_FAILED, RESULT_BAD_INPUT };
+
+static struct config config;
+static const char *path;
+static bool only_check;
+static uint32_t wait_s;
+
+static void print_help(void)
+{
+	printf("Usage: flnetd [OPTION...]\n\n"
+	       "Makes the FL-net nodes of a configuration file, and stays in the foreground.\n"
+	       "SIGHUP applies the file again. The nodes run on when flnetd has ended.\n\n"
+	       "Options:\n"
+	       "  -c, --config FILE       default %s\n"
+	       "      --check             only check the file\n"
+	       "      --wait SECONDS      for the module and the interfaces (default 0)\n"
+	       "  -h, --help              print this\n"
+	       "  -V, --version           print the version\n\n"
+	       "Exit codes: 0 done, 1 the nodes could not be made, 2 bad usage or a bad file.\n",
+	       config_default_path());
+}
+
+/* Returns an exit code, or -1 to go on. */
+static int parse_options(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "config", required_argument, NULL, 'c' },
+		{ "check", no_argument, NULL, 'k' },
+		{ "wait", required_argument, NULL, 'w' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{}
+	};
+	int option;
+
+	path = config_default_path();
+	while ((option = getopt_long(argc, argv, "c:hV", options, NULL)) != -1) {
+		switch (option) {
+		case 'c':
+			path = optarg;
+			break;
+		case 'k':
+			only_check = true;
+			break;
+		case 'w':
+			if (parse_number(optarg, &wait_s) && wait_s <= WAIT_MAX_S)
+				break;
+			say("--wait \"%s\" must be 0 to %d whole seconds", optarg, WAIT_MAX_S);
+			return RESULT_BAD_INPUT;
+		case 'h':
+			print_help();
+			return RESULT_OK;
+		case 'V':
+			puts("flnetd " FLNET_VERSION);
+			return RESULT_OK;
+		default:
+			say("see flnetd --help");
+			return RESULT_BAD_INPUT;
+		}
+	}
+	if (optind == argc)
+		return -1;
+	say("\"%s\" is no option: a file goes after --config", argv[optind]);
+	return RESULT_BAD_INPUT;
+}
+
+static bool load(void)
+{
+	const struct config_node *node;
+	char error[INI_ERROR_LEN];
+
+	if (config_load(&config, path, error)) {
+		say("%s", error);
+		return false;
+	}
+	for (node = config.nodes; node < config.nodes + config.node_count; node++)
+		if (flnet_settings_tw_too_short(&node->settings))
+			say("%s:%u: mft and the region's size leave no time to pass the token: raise tw",
+			    path, node->line);
+	return true;
+}
+
+/* Returns false if told to stop meanwhile. */
+static bool wait_for_box(const sigset_t *stop_signals)
+{
+	const struct timespec pause = { .tv_nsec = NSEC_PER_SEC / LOOKS_A_SECOND };
+	uint32_t looks;
+
+	for (looks = 0; looks < wait_s * LOOKS_A_SECOND && !can_apply(&config); looks++) {
+		if (!looks)
+			say("waiting up to %u s for the module and the interfaces", wait_s);
+		if (sigtimedwait(stop_signals, NULL, &pause) > 0)
+			return false;
+	}
+	return true;
+}
+
+static int serve(void)
+{
+	sigset_t stop_signals, signals;
+	int number;
+
+	/* Blocked throughout, so that none ends us between a deletion and its replacement. */
+	sigemptyset(&stop_signals);
+	sigaddset(&stop_signals, SIGINT);
+	sigaddset(&stop_signals, SIGTERM);
+	signals = stop_signals;
+	sigaddset(&signals, SIGHUP);
+	sigprocmask(SIG_BLOCK, &signals, NULL);
+	signal(SIGPIPE, SIG_IGN);
+
+	if (!wait_for_box(&stop_signals))
+		return RESULT_OK;
+	if (!apply(&config, path))
+		return RESULT_FAILED;
+	notify_manager("READY=1");
+	while (!sigwait(&signals, &number) && number == SIGHUP)
+		if (!load() || !apply(&config, path))
+			say("the nodes keep the settings that they had");
+	return RESULT_OK;
+}
+
+int main(int argc, char **argv)
+{
+	const int result = parse_options(argc, argv);
+
+	if (result >= 0)
+		return result;
+	if (!load())
+		return RESULT_BAD_INPUT;
+	if (!only_check)
+		return serve();
+	printf("The file is valid: %zu node%s, %zu tag%s.\n", config.node_count,
+	       config.node_count == 1 ? "" : "s", config.tag_count,
+	       config.tag_count == 1 ? "" : "s");
+	return RESULT_OK;
+}
