@@ -1,0 +1,56 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+#
+# Tells the running system of the group, the udev rule and the units, for install.mk.
+#
+#   service.sh installed CONFIG-FILE
+#   service.sh removing UNIT-DIRECTORY
+#   service.sh removed
+set -eu
+
+PATH=$PATH:/usr/sbin:/sbin
+
+systemd_runs() {
+	[ -d /run/systemd/system ]
+}
+
+reload() {
+	! systemd_runs || systemctl daemon-reload
+	[ ! -S /run/udev/control ] || udevadm control --reload
+}
+
+case ${1:-} in
+installed)
+	getent group flnet >/dev/null || groupadd --system flnet
+	reload
+	# For the devices of a module that is loaded already.
+	[ ! -S /run/udev/control ] || udevadm trigger --settle --sysname-match='flnet*'
+	if ! command -v systemctl >/dev/null; then
+		echo "There is no systemd. Documentation/install.rst says what to run at boot."
+		exit
+	fi
+	systemctl --quiet enable flnet-ports.service
+	if systemd_runs; then
+		systemctl start flnet-ports.service
+		systemctl try-restart flnetd.service
+	fi
+	# flnetd would load the module, and a first "insmod flnet.ko ifname=..." then fail.
+	systemctl --quiet is-enabled flnetd.service ||
+		echo "For nodes at each boot, edit $2 and run: systemctl enable --now flnetd"
+	;;
+removing)
+	# Units of the same name elsewhere belong to a package.
+	[ -f "$2/flnetd.service" ] && command -v systemctl >/dev/null || exit 0
+	! systemd_runs || systemctl stop flnetd.service flnet-ports.service
+	systemctl --quiet disable flnetd.service flnet-ports.service
+	;;
+removed)
+	reload
+	[ ! -d /sys/module/flnet ] ||
+		echo "The module is still loaded, and its nodes run. To end them: rmmod flnet"
+	;;
+*)
+	echo "usage: service.sh installed CONFIG-FILE | removing UNIT-DIRECTORY | removed" >&2
+	exit 2
+	;;
+esac
