@@ -42,7 +42,8 @@ $(suite_programs): $(suite)/%: $(out)/test/selftests/%.o $(suite_objects) $(stat
 selftests: $(suite_programs) tools
 	@mkdir -p $(suite)/bin
 	@cp -r $(kselftest)/run_kselftest.sh $(kselftest)/kselftest $(suite)
-	@cp selftests/flnet/*.py selftests/lib/*.py selftests/flnet/settings $(suite)/flnet
+	@cp selftests/flnet/*.py selftests/guest/*.py selftests/lib/*.py \
+		selftests/host/flnet-1.conf selftests/flnet/settings $(suite)/flnet
 	@cp $(flnetctl) $(flnetd) $(examples) tools/examples/*.py $(suite)/bin
 	@printf 'flnet:%s\n' $(notdir $(suite_programs) $(wildcard selftests/flnet/*_test.py)) \
 		>$(suite)/kselftest-list.txt

@@ -128,6 +128,26 @@ TEST_F(ring, the_files_permissions_decide_and_control_needs_the_capability)
 	EXPECT_EQ(1, flnet_read_bit(node, 1, 36, 8));
 }
 
+TEST_F(cable, a_node_can_be_given_its_number_and_tells_its_namespace)
+{
+	const struct flnet_config config = config_from("ifname=eth1");
+	const struct flnet_config second = config_from("ifname=peer0");
+	struct flnet_add add = { .config = config, .flags = 2 };
+	char error[200];
+
+	EXPECT_EQ(EINVAL, ioctl_error(open("/dev/flnet-control", O_RDWR), FLNET_IOC_ADD, &add));
+	EXPECT_EQ(-EINVAL, flnet_add_as(&config, 256, NULL, 0));
+	ASSERT_EQ(255, flnet_add_as(&config, 255, NULL, 0));
+	line->index = 255;
+	ASSERT_EQ(0, flnet_open(&line->node, "flnet255", 0));
+	line->status = flnet_map_status(line->node);
+	EXPECT_EQ(-EBUSY, flnet_add_as(&second, 255, error, sizeof(error)));
+	EXPECT_STREQ("there is a flnet255 already", error);
+	EXPECT_EQ(1, flnet_is_local(line->node));
+	new_namespace();
+	EXPECT_EQ(0, flnet_is_local(line->node));
+}
+
 /* Returns the errno if the message has @part and no node was made, and else 0. */
 static int refusal(struct flnet_config config, const char *part)
 {

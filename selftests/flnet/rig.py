@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import os
+import subprocess
 import sys
 
 from check import Skip, contains, ctl, equal, eventually, parse, run, run_tests, start
@@ -38,6 +39,50 @@ def nodes():
 def unload():
     if os.path.exists("/sys/module/flnet"):
         run("rmmod flnet")
+
+
+def diagnose(arguments="", code=1, ignore=("realtime",)):
+    """doctor's faults and warnings, each of which must have a cure."""
+    found = [each for each in ctl("doctor " + arguments, code)["findings"]
+             if each["level"] in ("fault", "warning") and each["check"] not in ignore]
+    assert all(each["cure"] for each in found), found
+    return found
+
+
+def only(findings, check, level="fault"):
+    found = [each for each in findings if each["check"] == check]
+    assert [each["level"] for each in found] == [level], findings
+    return found[0]
+
+
+@contextlib.contextmanager
+def realtime_program(priority, path):
+    """A process that has the file open and sleeps. Its name would clear a terminal."""
+    with open(path) as file:
+        program = subprocess.Popen(["sh", "-c", r"printf '\033[2J' >/proc/$$/comm; echo; read line"],
+                                   stdin=subprocess.PIPE, stdout=subprocess.PIPE, pass_fds=[file.fileno()])
+    try:
+        program.stdout.readline()
+        os.sched_setscheduler(program.pid, os.SCHED_FIFO, os.sched_param(priority))
+        yield
+    finally:
+        program.communicate()
+
+
+@contextlib.contextmanager
+def kernel_threads(prefix, priority):
+    """Gives them this priority for a while."""
+    before = {}
+    for pid in filter(str.isdigit, os.listdir("/proc")):
+        with contextlib.suppress(OSError), open(f"/proc/{pid}/comm") as name:
+            if name.read().startswith(prefix):
+                before[int(pid)] = os.sched_getparam(int(pid))
+                os.sched_setparam(int(pid), os.sched_param(priority))
+    try:
+        yield
+    finally:
+        for pid, parameters in before.items():
+            os.sched_setparam(pid, parameters)
 
 
 def main(scope, set_up):

@@ -6,6 +6,8 @@ import sys
 import time
 import traceback
 
+started = []
+
 
 def run(command, code=0, timeout=60, **more):
     """Runs a command, and checks its exit code unless that is None."""
@@ -16,7 +18,18 @@ def run(command, code=0, timeout=60, **more):
 
 
 def start(command, **more):
-    return subprocess.Popen(command.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **more)
+    """If it is still running at the end of the test, it is killed."""
+    started.append(subprocess.Popen(command.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **more))
+    return started[-1]
+
+
+def run_test(test):
+    try:
+        test()
+    finally:
+        while started:
+            started[-1].kill()
+            started.pop().wait()
 
 
 def refuse_constant(name):
@@ -61,7 +74,7 @@ def run_tests(scope, surroundings):
     for test in tests:
         try:
             with surroundings():
-                test()
+                run_test(test)
             ksft.test_result_pass(test.__name__)
         except Skip as reason:
             ksft.print_msg(reason)

@@ -46,6 +46,56 @@ static bool is_one_ring(int count)
 	return true;
 }
 
+static uint64_t total_of(const u32 *histogram)
+{
+	uint64_t total = 0;
+	int i;
+
+	for (i = 0; i < FLNET_BUCKETS; i++)
+		total += histogram[i];
+	return total;
+}
+
+TEST(hold_times_and_the_lap_histogram)
+{
+	const u32 *laps;
+
+	add_range(1, 2, "mft=10");
+	ring[3] = sim_add("node=3 area2=4000,1000 mft=10");
+	sim_run(4300 * MS);
+	EXPECT_EQ(1 * MS + SIM_LATENCY_NS, PEER(ring[3], 2)->hold_ns);
+	/* Its second block costs a second interval. */
+	EXPECT_GT(PEER(ring[2], 3)->hold_ns, 2 * MS);
+	EXPECT_EQ(PEER(ring[2], 3)->hold_ns, PEER(ring[2], 3)->hold_max_ns);
+
+	flnet_core_clear(&ring[1]->core);
+	laps = ring[1]->status->histograms.lap;
+	EXPECT_EQ(0, total_of(laps) + PEER(ring[1], 3)->hold_max_ns);
+	sim_run(100 * RING(ring[1])->rmt_ns);
+	/* A lap is a little over 4 ms, and this bucket from 3.67 to 4.19 ms. */
+	EXPECT_EQ(3670016, flnet_bucket_ns(83));
+	EXPECT_EQ(100, laps[83]);
+	EXPECT_EQ(100, total_of(laps));
+}
+
+TEST(each_bucket_takes_its_own_times_and_stops_when_full)
+{
+	struct sim_node *node = add(1, "");
+	u32 *lateness = node->status->histograms.lateness;
+	int i;
+
+	for (i = 0; i < FLNET_BUCKETS; i++) {
+		flnet_core_timer_late(&node->core, flnet_bucket_ns(i));
+		flnet_core_timer_late(&node->core, flnet_bucket_ns(i + 1) - 1);
+		ASSERT_EQ(2, lateness[i]);
+	}
+	flnet_core_timer_late(&node->core, U64_MAX);
+	EXPECT_EQ(3, lateness[FLNET_BUCKETS - 1]);
+	lateness[0] = U32_MAX;
+	flnet_core_timer_late(&node->core, 0);
+	EXPECT_EQ(U32_MAX, lateness[0]);
+}
+
 TEST(three_start_together)
 {
 	add_range(1, 3, "");

@@ -2,32 +2,33 @@
 /* events. */
 #include "flnetctl.h"
 
-static void print_text(const struct flnet_event *event)
+void describe_event(const struct flnet_event *event, char text[EVENT_TEXT_MAX])
 {
-	printf("%s %-7s ", format_clock(event->time_ns).s, flnet_event_name(event->type));
+	text += sprintf(text, "%s %-7s ", format_clock(event->time_ns).s,
+			flnet_event_name(event->type));
 	switch (event->type) {
 	case FLNET_EVENT_LOST:
-		printf("%u events, because they were not read in time\n", event->count);
+		sprintf(text, "%u events, because they were not read in time", event->count);
 		break;
 	case FLNET_EVENT_LAP:
-		printf("%llu (+%u)\n", (unsigned long long)event->lap, event->count);
+		sprintf(text, "%llu (+%u)", (unsigned long long)event->lap, event->count);
 		break;
 	case FLNET_EVENT_STATUS:
-		printf("%s, state %s, %s%s\n", flnet_reason_name(event->reason),
-		       flnet_state_name(event->state), format_upper(event->uls, event->lks).s,
-		       event->lks & FLNET_LKS_OVERLAP ? ", region given up" : "");
+		sprintf(text, "%s, state %s, %s%s", flnet_reason_name(event->reason),
+			flnet_state_name(event->state), format_upper(event->uls, event->lks).s,
+			event->lks & FLNET_LKS_OVERLAP ? ", region given up" : "");
 		break;
 	case FLNET_EVENT_REGION:
-		puts("our region has changed");
+		sprintf(text, "our region has changed");
 		break;
 	case FLNET_EVENT_PEER_CHANGED:
-		printf("node %u, %s, data %s%s\n", event->node,
-		       format_upper(event->uls, event->lks).s,
-		       event->flags & FLNET_PEER_VALID ? "valid" : "not valid",
-		       event->flags & FLNET_PEER_OVERLAP ? ", overlap" : "");
+		sprintf(text, "node %u, %s, data %s%s", event->node,
+			format_upper(event->uls, event->lks).s,
+			event->flags & FLNET_PEER_VALID ? "valid" : "not valid",
+			event->flags & FLNET_PEER_OVERLAP ? ", overlap" : "");
 		break;
 	default:
-		printf("node %u\n", event->node);
+		sprintf(text, "node %u", event->node);
 	}
 }
 
@@ -57,6 +58,7 @@ static void print_json(const struct flnet_event *event)
 int command_events(struct invocation *run)
 {
 	unsigned int mask = FLNET_EVENTS_CHANGES;
+	char text[EVENT_TEXT_MAX];
 	struct flnet_event event;
 	uint32_t lines = 0;
 	int error;
@@ -69,10 +71,11 @@ int command_events(struct invocation *run)
 		error = flnet_next_event(run->node, &event, time_left_ms(run));
 		if (error)
 			break;
+		describe_event(&event, text);
 		if (want_json)
 			print_json(&event);
 		else
-			print_text(&event);
+			puts(text);
 		if (++lines == run->count)
 			return RESULT_OK;
 		/* What is queued is printed even when the time is up, but laps never end. */

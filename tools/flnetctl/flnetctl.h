@@ -110,6 +110,7 @@ void json_place(const struct place *place);
 void json_upper(uint16_t uls, uint8_t lks);
 void json_station(const struct flnet_station *station);
 uint64_t monotonic_ns(void);
+uint64_t mean_lateness_ns(const struct flnet_lateness *lateness);
 bool has_ring(const struct flnet_self *self);
 bool is_own_node(const struct flnet_self *self, unsigned int node);
 
@@ -144,7 +145,24 @@ struct warnings {
 void find_warnings(struct warnings *warnings, const struct flnet *node,
 		   const struct flnet_self *self);
 
-/* counters.c */
+/* nodes.c */
+size_t take_nodes(struct flnet_peer rows[FLNET_NODE_MAX], const struct flnet *node,
+		  const struct flnet_self *self, const struct flnet_ring *ring);
+const char *membership(const struct flnet_peer *row, bool own);
+const char *data_state(const struct flnet_peer *row);
+
+/* events.c */
+#define EVENT_TEXT_MAX	200
+void describe_event(const struct flnet_event *event, char text[EVENT_TEXT_MAX]);
+
+/* counters.c. The table ends with a row that has no name. */
+struct counter {
+	enum flnet_counter index;
+	bool is_error;
+	const char *name, *meaning;
+};
+
+extern const struct counter counter_table[];
 void print_counters(const uint32_t *values, unsigned int count);
 
 /* The commands. */
@@ -175,7 +193,7 @@ int command_vendor(struct invocation *run);
 int command_listen(struct invocation *run);
 int command_serve(struct invocation *run);
 int command_doctor(struct invocation *run);
-int command_top(struct invocation *run) __attribute__((weak));
+int command_top(struct invocation *run);
 int command_analyze(struct invocation *run) __attribute__((weak));
 
 #endif

@@ -18,6 +18,11 @@ uint64_t monotonic_ns(void)
 	return clock_ns(CLOCK_MONOTONIC);
 }
 
+uint64_t mean_lateness_ns(const struct flnet_lateness *lateness)
+{
+	return lateness->samples ? lateness->total_ns / lateness->samples : 0;
+}
+
 /* Whether other nodes' words are being kept up to date. */
 bool has_ring(const struct flnet_self *self)
 {

@@ -31,7 +31,23 @@ static void describe_self(struct flnet_peer *row, const struct flnet_self *self,
 	memcpy(row->model, self->config.model, FLNET_NAME_LEN);
 }
 
-static const char *membership(const struct flnet_peer *row, bool own)
+/* By rising number, with the own node in its place. Returns how many. */
+size_t take_nodes(struct flnet_peer rows[FLNET_NODE_MAX], const struct flnet *node,
+		  const struct flnet_self *self, const struct flnet_ring *ring)
+{
+	size_t count = 0;
+	unsigned int n;
+
+	for (n = FLNET_NODE_MIN; n <= FLNET_NODE_MAX; n++) {
+		if (is_own_node(self, n))
+			describe_self(&rows[count++], self, ring);
+		else if (!flnet_get_peer(node, n, &rows[count]))
+			count++;
+	}
+	return count;
+}
+
+const char *membership(const struct flnet_peer *row, bool own)
 {
 	if (row->flags & FLNET_PEER_IN_RING)
 		return "in ring";
@@ -40,7 +56,7 @@ static const char *membership(const struct flnet_peer *row, bool own)
 	return row->since_ns ? "left" : "outside";
 }
 
-static const char *data_state(const struct flnet_peer *row)
+const char *data_state(const struct flnet_peer *row)
 {
 	if (row->flags & FLNET_PEER_OVERLAP || row->lks & FLNET_LKS_OVERLAP)
 		return "overlap!";
@@ -112,10 +128,10 @@ static void ask_for_names(struct flnet *node, struct flnet_peer *row)
 
 int command_nodes(struct invocation *run)
 {
+	static struct flnet_peer rows[FLNET_NODE_MAX];
+	struct flnet_peer *row, *end;
 	struct flnet_self self;
 	struct flnet_ring ring;
-	struct flnet_peer row;
-	unsigned int n;
 
 	flnet_get_self(run->node, &self);
 	flnet_get_ring(run->node, &ring);
@@ -128,19 +144,16 @@ int command_nodes(struct invocation *run)
 		printf(ROW, "NODE", "NAME", "ADDRESS", "AREA1", "AREA2", "TW", "MFT", "STATE",
 		       "DATA", "PROGRAM");
 	}
-	for (n = FLNET_NODE_MIN; n <= FLNET_NODE_MAX; n++) {
-		const bool own = is_own_node(&self, n);
+	end = rows + take_nodes(rows, run->node, &self, &ring);
+	for (row = rows; row < end; row++) {
+		const bool own = is_own_node(&self, row->node);
 
-		if (own)
-			describe_self(&row, &self, &ring);
-		else if (flnet_get_peer(run->node, n, &row))
-			continue;
-		else if (run->option[OPTION_NAMES] && row.flags & FLNET_PEER_IN_RING)
-			ask_for_names(run->node, &row);
+		if (!own && run->option[OPTION_NAMES] && row->flags & FLNET_PEER_IN_RING)
+			ask_for_names(run->node, row);
 		if (want_json)
-			json_row(&row, own);
+			json_row(row, own);
 		else
-			print_row(&row, own);
+			print_row(row, own);
 	}
 	if (want_json) {
 		json_close(']');

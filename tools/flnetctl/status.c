@@ -10,11 +10,6 @@ struct view {
 	struct warnings warnings;
 };
 
-static uint64_t mean_lateness_ns(const struct flnet_lateness *lateness)
-{
-	return lateness->samples ? lateness->total_ns / lateness->samples : 0;
-}
-
 static void print_ring(const struct view *view)
 {
 	const struct flnet_ring *ring = &view->ring;

@@ -5,12 +5,14 @@
 #
 # Builds flnet.ko for the guest's kernel, boots that in QEMU with a copy of
 # DIRECTORY and the module in /flnet, and runs COMMAND there. It fails if COMMAND
-# does, or if the kernel logs a warning. The guest has no network device.
+# does, or if the kernel logs a warning.
 #
 # The guest has one CPU, on which an instruction takes a nanosecond and idle
 # time is skipped. With --smp it has two, and runs in real time.
 #
 # FLNET_KERNEL chooses the flavour (default rt-amd64), FLNET_VM_TIMEOUT the seconds.
+# FLNET_VM_MODULES names more kernel modules, FLNET_VM_APPEND more kernel parameters.
+# The guest has no network device, unless FLNET_VM_DEVICES gives QEMU one.
 set -eu
 
 vm=$(cd "$(dirname "$0")" && pwd)
@@ -51,15 +53,23 @@ add_python() {
 	libraries "$stdlib"/lib-dynload/_ctypes.*
 }
 
-add_kernel_modules() {
-	for module in llc stp bridge veth sch_netem; do
-		file=$(find "$kernel/modules/net" "$kernel/modules/drivers/net" \
-			-name "$module.ko*" 2>/dev/null | head -n 1)
-		case $file in
-		*.xz) xz -dc "$file" >"$root/modules/$module.ko" ;;
-		*.ko) cp "$file" "$root/modules/" ;;
-		esac
+# What the tests in Python drive: a firewall, and a real terminal.
+add_test_tools() {
+	program "$(command -v chrt)" bin/chrt
+	program "$(command -v nft)" bin/nft
+	program "$(command -v tmux)" bin/tmux
+	cp -Lr --parents -t "$root" /lib/terminfo /usr/lib/locale/C.utf8
+}
+
+# Lists a module of the guest's kernel after those that it needs, unless it is built in.
+add_kernel_module() {
+	file=$(grep -m 1 -E "/$(echo "$1" | sed 's/[-_]/[-_]/g')\.ko" "$work/modules") || return 0
+	[ ! -f "$root/modules/$1.ko" ] || return 0
+	xz -dcf "$file" >"$root/modules/$1.ko"
+	for needed in $(tr '\0' '\n' <"$root/modules/$1.ko" | sed -n 's/^depends=//p' | tr , ' '); do
+		(add_kernel_module "$needed")
 	done
+	echo "$1" >>"$root/modules/order"
 }
 
 mkdir -p "$root/bin" "$root/usr/bin" "$root/modules" "$root/proc" "$root/sys" "$root/dev" \
@@ -70,11 +80,18 @@ program "$(command -v dash)" bin/sh
 program "$(command -v ip)" bin/ip
 program "$(command -v tc)" bin/tc
 ln -s ../../bin/env "$root/usr/bin/env"
-add_kernel_modules
+find "$kernel/modules/" -name '*.ko*' >"$work/modules" 2>/dev/null || true
+: >"$root/modules/order"
+for module in bridge veth sch_netem crc32c_generic nf_tables ${FLNET_VM_MODULES:-}; do
+	add_kernel_module "$module"
+done
 cp "$vm/init" "$root/init"
 cp -r "$payload" "$root/flnet"
 [ ! -d "$payload/bin" ] || libraries "$payload"/bin/*
-[ -z "$(find "$payload" -name '*.py')" ] || add_python
+if [ -n "$(find "$payload" -name '*.py')" ]; then
+	add_python
+	add_test_tools
+fi
 echo "$command" >"$root/command"
 mkdir -p "$top/.build"
 flock "$top/.build/module.lock" "$vm/module.sh" "$kernel" "$top/.build/module-$flavour"
@@ -84,9 +101,11 @@ chmod -R a+rX "$root"
 
 # shellcheck disable=SC2086 # a list of words
 timeout --foreground "${FLNET_VM_TIMEOUT:-900}" qemu-system-x86_64 -accel tcg $cpus -m 768 \
+	${FLNET_VM_DEVICES:-} \
 	-nodefaults -display none -no-reboot -serial stdio -serial "file:$work/verdict" \
 	-kernel "$kernel/vmlinuz" -initrd "$work/initramfs" \
-	-append "console=ttyS0 loglevel=3 edd=off log_buf_len=4M tsc=reliable oops=panic panic=-1" \
+	-append "console=ttyS0 loglevel=3 edd=off log_buf_len=4M tsc=reliable oops=panic panic=-1 \
+		${FLNET_VM_APPEND:-}" \
 	</dev/null | sed -u 's/\r$//; /^\[.*\] reboot: /d'
 
 verdict=$(tr -d '\r' <"$work/verdict")

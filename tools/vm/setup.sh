@@ -135,7 +135,7 @@ host)
 	busybox=busybox
 	! command -v busybox >/dev/null || busybox=
 	packages $busybox cpio gcc iproute2 libc6-dev libelf1 libncurses-dev libpcap-dev make \
-		python3 qemu-system-x86 xz-utils
+		ncurses-base nftables python3 qemu-system-x86 tmux xz-utils
 	;;
 kernel)
 	flavour=${2:-rt-amd64}

@@ -1,0 +1,126 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""flnet.conf as people save it, through flnetd --check and flnetctl tags."""
+import os
+
+from host import TOP, contains, ctl, equal, main, run
+
+# The first released format. It must be read for ever.
+with open(f"{TOP}/selftests/host/flnet-1.conf", encoding="utf-8") as sample:
+    FIRST = sample.read()
+TAGS = [("start", 1, 0, 3, "bit", None), ("speed", 2, 16, None, "i16", None), ("count", 2, 10, None, "u16", None),
+        ("Oven.temp", 2, 100, None, "f32", "line 2")]
+
+
+def save(content):
+    with open("flnet.conf", "wb") as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+
+
+def tags():
+    return [(tag["name"], tag["area"], tag["address"], tag.get("bit"), tag["type"], tag["section"])
+            for tag in ctl("tags --config flnet.conf")["tags"]]
+
+
+def refused(content, line, cause):
+    save(content)
+    done = run("flnetd --check --config flnet.conf", 2)
+    contains(done.stderr, f"flnet.conf:{line}: ")
+    contains(done.stderr, cause)
+    equal(done.stdout, "")
+    assert done.stderr.isascii() and done.stderr[:-1].isprintable(), done.stderr
+    contains(ctl("tags --config flnet.conf", 2)["message"], cause)
+
+
+def test_every_way_to_save_the_file_means_the_same():
+    windows = FIRST.replace("\n", "\r\n")
+    for content in (FIRST, windows, FIRST.replace("\n", "\r"), FIRST.rstrip(), FIRST.replace("\n", " \t\n\n  "),
+                    windows.encode("utf-8-sig"), windows.encode("utf-16"), ("\ufeff" + windows).encode("utf-16-be"),
+                    windows.encode("utf-16-le"), windows.encode("utf-16-be"), windows.encode("cp932") + b"\x1a",
+                    FIRST.encode("euc-jp"), FIRST.replace(" = ", "="), FIRST.replace(" = ", "\u00a0=\t"),
+                    *(FIRST.replace("  #", "\u3000#").encode(code) for code in ("utf-8", "cp932", "utf-16"))):
+        save(content)
+        contains(run("flnetd --check --config flnet.conf").stdout, "2 nodes, 4 tags")
+        equal(tags(), TAGS)
+
+
+def test_any_letter_case():
+    save(FIRST.upper())
+    equal(tags(), [(name.upper(), *place, section and section.upper()) for name, *place, section in TAGS])
+
+
+def test_a_comment_that_ends_in_a_backslash_byte_takes_no_line_with_it():
+    equal("表".encode("cp932")[-1:], b"\\")
+    save("[tags]\n# 表\na = 1, 1\n# ‐]\nb = 2, 2 ; 能\nc = 2, 3\n".encode("cp932"))
+    equal([tag[0] for tag in tags()], ["a", "b", "c"])
+
+
+def test_tags_pasted_from_a_spreadsheet():
+    save("[tags]\na\t2\t100\tf32\nb,area1,0x1F.15,\nc = 2 7\n")
+    equal(tags(), [("a", 2, 100, None, "f32", None), ("b", 1, 31, 15, "bit", None), ("c", 2, 7, None, "u16", None)])
+
+
+def test_the_installed_sample_is_valid_with_and_without_its_hashes():
+    contains(run(f"flnetd --check --config {TOP}/tools/flnetd/flnet.conf").stdout, "0 nodes, 0 tags")
+    with open(f"{TOP}/tools/flnetd/flnet.conf") as file:
+        save("".join(line[1:] if line[1:2].strip() else line for line in file))
+    contains(run("flnetd --check", env={**os.environ, "FLNET_CONFIG": "flnet.conf"}).stdout, "1 node, 2 tags")
+
+
+def test_bad_syntax_is_refused_with_line_and_cause():
+    node = "[node a]\nifname = eth1\n"
+    for content, line, cause in (
+            ("ifname = eth1\n", 1, "before any section"), ("\n[node a\n", 2, '"]" is missing'),
+            ("[node a] ifname = eth1\n", 1, "a line of its own"), ("[nodes a]\n", 1, "no section [nodes]"),
+            (node + "tw 50\n", 3, "SETTING = VALUE"), (node + "= 5\n", 3, "no name before"),
+            (node + 'name = "a\n', 3, "not closed"), (node + "tw = ５０\n", 3, "column 6 is not ASCII"),
+            ((node + "name = プレス\n").encode("cp932"), 3, "not ASCII"),
+            ((node + "tw＝5\n").encode("utf-16"), 3, "not ASCII"), (node + "name = \x1b[2J\n", 3, "0x1b"),
+            (node + "tw = 5\0\0\0", 3, "damaged"), (node.encode("utf-16") + b"t", 3, "damaged"),
+            (node.encode("utf-32"), 1, "not text"), (node + "name = " + "x" * 400, 3, "more than 400")):
+        refused(content, line, cause)
+
+
+def test_bad_nodes_are_refused_with_line_and_cause():
+    node = "[node a]\nifname = eth1\n"
+    for content, line, cause in (
+            ("[node]\n", 1, "needs a name"), ("#\n[node a]\n[tags]\n", 2, "ifname is missing"),
+            (node + "[NODE A]\n", 3, "at line 1 already"), (node + "[node b]\nifname = eth1\n", 3, "one node an interface"),
+            ("[node flnet1]\nifname = a\n[node flnet01]\n", 3, "at line 1 already"),
+            (node + "moniter = 1\n", 3, 'no setting "moniter"'), (node + "tw = 5\nTW = 6\n", 4, "at line 3 already"),
+            (node + "tw = 256\n", 3, "must be 1 to 255"), (node + "tw = 50ms\n", 3, "must be a number"),
+            (node + "tw =\n", 3, "must be a number"), (node + "node = 0\n", 3, "1 to 254"),
+            (node + "area2 = 8000, 300\n", 3, "ends past word 8192"), (node + "area1 = 1 0, 4\n", 3, "ADDRESS,WORDS"),
+            (node + "name = elevenchars\n", 3, "0 to 10"), (node + "version = 1\nmode = 2\n", 1, "mode must be 0"),
+            ("".join(f"[node n{i}]\nifname = e{i}\n" for i in range(257)), 513, "more than 256 nodes")):
+        refused(content, line, cause)
+
+
+def test_bad_tags_are_refused_with_line_and_cause():
+    for tag, cause in (("a = 2", "NAME = AREA, ADDRESS, TYPE"), ("a = 2, 1, u16, 4", "NAME = AREA"),
+                       ("a = 3, 0", "1 or 2"), ("a = 2,, 5", "ADDRESS"), ("a = 1, 511, u32", "ends past word 512"),
+                       ("a = 2, 0, real", "must be bit, u16"), ("a = 2, 0.16", ".0 to .15"),
+                       ("a = 2, 0.1, u16", "is a bit"), ("FIRST = 2, 1", "at line 2 already"),
+                       *((name + " = 2, 0", "start with a letter") for name in ("@SUM", "-a", "1a", "a b", "Area2", "a" * 33))):
+        refused(f"[tags]\nfirst = 2, 0\n{tag}\n", 3, cause)
+    refused("[tags b]\n", 1, "no [node b] above")
+    most = "[tags]\n" + "".join(f"t{i} = 2, {i}\n" for i in range(8192))
+    refused(most + "more = 1, 0\n", 8194, "more than 8192 tags")
+    save(most)
+    equal(len(tags()), 8192)
+
+
+def test_a_file_that_cannot_be_read():
+    save(b"#" * ((4 << 20) + 1))
+    for path, cause in (("absent", "No such file"), (".", "Is a directory"), ("flnet.conf", "larger than 4 MiB"),
+                        ("/dev/zero", "larger than 4 MiB")):
+        contains(run(f"flnetd --check --config {path}", 2).stderr, cause)
+
+
+def test_usage():
+    contains(run("flnetd --help").stdout, "--check")
+    for arguments, cause in (("flnet.conf", "after --config"), ("--wait x", "whole seconds"), ("--frob", "--help")):
+        contains(run("flnetd " + arguments, 2).stderr, cause)
+
+
+main(globals())
