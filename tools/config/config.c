@@ -59,7 +59,8 @@ static int begin_node(struct parser *parser, const char *name)
 	const struct config_node *other = node_named(config, name);
 
 	if (!*name || strlen(name) > CONFIG_NAME_MAX || strchr(name, '\t'))
-		return ini_refuse(parser->ini, "a node needs a name of 1 to %d characters, as in [node line1]",
+		return ini_refuse(parser->ini,
+				  "a node needs a name of 1 to %d characters, as in [node line1]",
 				  CONFIG_NAME_MAX);
 	if (other)
 		return ini_refuse(parser->ini, "[node %s] is at line %u already", name,
@@ -103,7 +104,8 @@ static int read_setting(struct parser *parser, const struct ini_entry *entry)
 	ini_lower(entry->key);
 	setting = flnet_settings_find(entry->key);
 	if (!setting || setting >= flnet_settings + SETTINGS_MAX)
-		return ini_refuse(parser->ini, "there is no setting \"%.40s\": flnetctl add --help lists them",
+		return ini_refuse(parser->ini,
+				  "there is no setting \"%.40s\": flnetctl add --help lists them",
 				  entry->key);
 	line = &parser->setting_line[setting - flnet_settings];
 	if (*line)
@@ -179,9 +181,11 @@ static int read_tag(struct parser *parser, const struct ini_entry *entry)
 	struct place place;
 
 	if (count < 3 || count > 4)
-		return ini_refuse(parser->ini, "a tag must be NAME = AREA, ADDRESS, TYPE, as in speed = 2, 100, i16");
+		return ini_refuse(parser->ini,
+				  "a tag must be NAME = AREA, ADDRESS, TYPE, as in speed = 2, 100, i16");
 	if (!is_tag_name(fields[0]))
-		return ini_refuse(parser->ini, "tag \"%.40s\" must be up to %d letters, digits, _, - or ., start with a letter, and not be area1 or area2",
+		return ini_refuse(parser->ini,
+				  "tag \"%.40s\" must be up to %d letters, digits, _, - or ., start with a letter, and not be area1 or area2",
 				  fields[0], CONFIG_NAME_MAX);
 	if (place_parse(&place, fields[1], fields[2], fields[3], 1, error))
 		return ini_refuse(parser->ini, "tag %s: %s", fields[0], error);
@@ -212,7 +216,8 @@ static int begin_section(struct parser *parser, const struct ini_entry *entry)
 		if (!strcmp(parser->section->name, entry->key))
 			return parser->section->begin(parser, entry->value);
 	}
-	return ini_refuse(parser->ini, "there is no section [%.40s]: it must be [node NAME] or [tags]",
+	return ini_refuse(parser->ini,
+			  "there is no section [%.40s]: it must be [node NAME] or [tags]",
 			  entry->key);
 }
 
@@ -230,7 +235,8 @@ int config_parse(struct config *config, struct ini *ini)
 		else if (parser.section)
 			error = parser.section->read(&parser, &entry);
 		else
-			error = ini_refuse(ini, "\"%.40s\" stands before any section: start with [node NAME]",
+			error = ini_refuse(ini,
+					   "\"%.40s\" stands before any section: start with [node NAME]",
 					   entry.key);
 		if (error)
 			break;

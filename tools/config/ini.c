@@ -116,7 +116,8 @@ static int cut_comment(struct ini *ini, char *line)
 		if (!quoted && strchr("#;", *c) && (c == line || strchr(BLANKS "]\"", c[-1])))
 			break;
 		if ((unsigned char)*c > '~')
-			return ini_refuse(ini, "column %td is not ASCII (a full-width character?): only a comment, after # or ;, may hold others",
+			return ini_refuse(ini,
+					  "column %td is not ASCII (a full-width character?): only a comment, after # or ;, may hold others",
 					  c - line + 1);
 		if (*c < ' ' && *c != '\t')
 			return ini_refuse(ini, "column %td is the control character 0x%02x",
@@ -184,7 +185,8 @@ int ini_next(struct ini *ini, struct ini_entry *entry)
 		ini->next = end + 1 - ini->text;
 		ini->line++;
 		if (line + strlen(line) != end)
-			return ini_refuse(ini, "this is not text, or is damaged: save the file again as UTF-8");
+			return ini_refuse(ini,
+					  "this is not text, or is damaged: save the file again as UTF-8");
 		if (cut_comment(ini, line))
 			return -EINVAL;
 		line = trim(line);

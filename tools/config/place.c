@@ -67,7 +67,8 @@ int place_parse(struct place *place, const char *area, const char *address, cons
 	rest = flnet_parse_number(address, &place->address);
 	if (!rest || (*rest && (*rest != '.' || !parse_number(rest + 1, &place->bit))) ||
 	    place->bit >= WORD_BITS)
-		return flnet_refuse(error, "ADDRESS \"%.24s\" must be 0 to %u, with .0 to .15 after it for a bit",
+		return flnet_refuse(error,
+				    "ADDRESS \"%.24s\" must be 0 to %u, with .0 to .15 after it for a bit",
 				    address, size - 1);
 
 	if (!type)
@@ -77,7 +78,7 @@ int place_parse(struct place *place, const char *area, const char *address, cons
 		return flnet_refuse(error,
 				    "type \"%.24s\" must be bit, u16, i16, hex, u32, i32 or f32",
 				    type);
-	if (*rest && place->type->bits != 1)
+	if (*rest && !is_bit(place))
 		return flnet_refuse(error, "%.24s is a bit, and cannot have type %s", address,
 				    type);
 	if (place->address >= size || count > size * WORD_BITS ||

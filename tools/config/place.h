@@ -33,6 +33,11 @@ uint32_t place_words(const struct place *place);
 /* Value @i alone. */
 struct place place_at(const struct place *place, uint32_t i);
 
+static inline bool is_bit(const struct place *place)
+{
+	return place->type->bits == 1;
+}
+
 static inline struct flnet_span span_in(const struct flnet_region *region, int area)
 {
 	return area == 1 ? region->area1 : region->area2;

@@ -160,7 +160,7 @@ void json_place(const struct place *place)
 {
 	json_uint("area", place->area);
 	json_uint("address", place->address);
-	if (place->type->bits == 1)
+	if (is_bit(place))
 		json_uint("bit", place->bit);
 	json_text("type", place->type->name);
 }

@@ -65,7 +65,7 @@ struct value value_at(const struct picture *picture, const struct place *place)
 	const unsigned int at = index_of(place->area, place->address);
 	struct value value = { picture->words[at], picture->owner[at], picture->valid[at] };
 
-	if (place->type->bits == 1) {
+	if (is_bit(place)) {
 		value.raw = value.raw >> place->bit & 1;
 	} else if (place->type->bits > WORD_BITS) {
 		value.raw |= (uint32_t)picture->words[at + 1] << WORD_BITS;

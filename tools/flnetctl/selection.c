@@ -34,9 +34,18 @@ static bool applies(const struct tag *tag, const struct invocation *run)
 	return !strcmp(tag->node->settings.ifname, self.config.ifname);
 }
 
-#define for_each_tag(tag, config, run)							\
-	for ((tag) = (config)->tags; (tag) < (config)->tags + (config)->tag_count; (tag)++)	\
-		if (!applies(tag, run)) {} else
+static const struct tag *tag_from(const struct tag *tag, const struct config *config,
+				  const struct invocation *run)
+{
+	for (; tag < config->tags + config->tag_count; tag++)
+		if (applies(tag, run))
+			return tag;
+	return NULL;
+}
+
+#define for_each_tag(tag, config, run) \
+	for ((tag) = tag_from((config)->tags, config, run); (tag); \
+	     (tag) = tag_from((tag) + 1, config, run))
 
 static void label_item(struct selection *selection, const struct tag *tag)
 {
@@ -44,7 +53,7 @@ static void label_item(struct selection *selection, const struct tag *tag)
 	const uint32_t offset = (place->address - run->address) * WORD_BITS + place->bit - run->bit;
 	const uint32_t i = offset / run->type->bits;
 
-	if (place->area == run->area && (place->type->bits == 1) == (run->type->bits == 1) &&
+	if (place->area == run->area && is_bit(place) == is_bit(run) &&
 	    !(offset % run->type->bits) && i < run->count &&
 	    (!items[i].tag || (place->type == run->type && items[i].tag->place.type != run->type)))
 		items[i].tag = tag;
@@ -167,7 +176,7 @@ struct text format_address(const struct place *place)
 {
 	struct text text;
 
-	sprintf(text.s, place->type->bits == 1 ? "%u.%u" : "%u", place->address, place->bit);
+	sprintf(text.s, is_bit(place) ? "%u.%u" : "%u", place->address, place->bit);
 	return text;
 }
 

@@ -38,6 +38,7 @@ static void warn_of_peer(struct warnings *warnings, const struct flnet_self *sel
 			 const struct flnet_peer *peer)
 {
 	const bool monitor = self->config.flags & FLNET_CONFIG_MONITOR;
+	const bool we_are_ver1 = self->config.version == 1;
 
 	if (monitor && peer->node == self->node)
 		warn(warnings, "duplicate", CURE_NUMBER,
@@ -45,8 +46,7 @@ static void warn_of_peer(struct warnings *warnings, const struct flnet_self *sel
 	if (monitor && flnet_regions_overlap(&peer->region, &self->config.region))
 		warn(warnings, "overlap", CURE_OVERLAP, "our region would overlap that of node %u",
 		     peer->node);
-	if (monitor && peer->v_seq && !peer->mode != (self->config.version == 1) &&
-	    !has_warning(warnings, "version"))
+	if (monitor && !peer->mode != we_are_ver1 && !has_warning(warnings, "version"))
 		warn(warnings, "version", peer->mode ? "set version=2" : "set version=1",
 		     "node %u speaks another FL-net version: we could not join it", peer->node);
 

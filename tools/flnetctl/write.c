@@ -55,7 +55,7 @@ static int store(struct flnet *node, const struct place *place, const char *text
 	uint32_t raw = 0;
 
 	parse_value(place->type, text, &raw);
-	if (place->type->bits == 1)
+	if (is_bit(place))
 		return flnet_write_bit(node, place->area, place->address, place->bit, (int)raw);
 	words[0] = raw;
 	words[1] = raw >> WORD_BITS;

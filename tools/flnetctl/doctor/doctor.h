@@ -59,6 +59,6 @@ void examine_kernel(void);
 void examine_priorities(const struct patient *patient);
 
 /* peer.c */
-int doctor_peer(struct invocation *run, const struct flnet_self *self) __attribute__((weak));
+int doctor_peer(struct invocation *run, const struct flnet_self *self);
 
 #endif

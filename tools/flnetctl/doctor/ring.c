@@ -42,9 +42,10 @@ static void examine_membership(struct patient *patient)
 	} else if (!patient->explained) {
 		finding(LEVEL_FAULT, "ring", "%s is not in a ring, because %s", patient->device,
 			why);
-		cure("%s", patient->ring_heard ?
-		     "we hear the others, so they may not hear us: check their netmasks and the switch, and see flnetctl analyze on a capture" :
-		     "run doctor again as root");
+		if (patient->ring_heard)
+			cure("we hear the others, so they may not hear us: check their netmasks and the switch, and see flnetctl analyze on a capture");
+		else
+			cure("run doctor again as root");
 	}
 }
 

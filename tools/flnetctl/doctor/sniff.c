@@ -46,10 +46,10 @@ static int take(int fd, struct sniffed *sniffed)
 	struct iovec part = { sniffed->packet, sizeof(sniffed->packet) };
 	struct datagram *datagram = &sniffed->datagram;
 	struct sockaddr_ll from = {};
-	struct {
+	union {
 		struct cmsghdr head;
-		struct tpacket_auxdata data;
-	} aux = {};
+		uint8_t bytes[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
+	} aux = { .bytes = {} };
 	struct msghdr message = {
 		.msg_name = &from, .msg_namelen = sizeof(from),
 		.msg_iov = &part, .msg_iovlen = 1,
@@ -65,7 +65,8 @@ static int take(int fd, struct sniffed *sniffed)
 		return 0;
 	sniffed->from = (struct flnet_station){ .ip = datagram->source };
 	memcpy(sniffed->from.mac, from.sll_addr, sizeof(sniffed->from.mac));
-	sniffed->vlan = aux.data.tp_vlan_tci & VLAN_ID_MASK;
+	sniffed->vlan = ((struct tpacket_auxdata *)CMSG_DATA(&aux.head))->tp_vlan_tci &
+			VLAN_ID_MASK;
 	return 1;
 }
 

@@ -104,7 +104,8 @@ void draw_map(struct screen *screen, const struct model *model)
 	unsigned int first;
 	int area;
 
-	put(screen, STYLE_HEADING, "AREA WORD  1### ours  2===3--- others  4xxx left  !!! overlap  ... free");
+	put(screen, STYLE_HEADING,
+	    "AREA WORD  1### ours  2===3--- others  4xxx left  !!! overlap  ... free");
 	end_line(screen);
 	scroll_from_here(screen);
 	for (area = 1; area <= 2; area++) {

@@ -177,7 +177,8 @@ static void draw_tags(struct screen *screen, const struct model *model, const st
 		put(screen, STYLE_HEADING, "%-32s %14s  %-4s %-9s %s", "TAG", "VALUE", "TYPE",
 		    "PLACE", "FROM");
 	else
-		put(screen, STYLE_PLAIN, "There are no tags: name places under [tags] in flnet.conf.");
+		put(screen, STYLE_PLAIN,
+		    "There are no tags: name places under [tags] in flnet.conf.");
 	end_line(screen);
 	scroll_from_here(screen);
 	for_each_item(item, &model->tags) {

@@ -39,7 +39,8 @@ static void set_up_styles(void)
 
 	for (style = 0; style < (short)STYLES; style++) {
 		attributes[style] = looks[style].without_colour;
-		if (colour && init_pair((short)(style + 1), looks[style].ink, looks[style].paper) == OK)
+		if (colour &&
+		    init_pair((short)(style + 1), looks[style].ink, looks[style].paper) == OK)
 			attributes[style] = looks[style].attributes | COLOR_PAIR(style + 1);
 	}
 }
@@ -148,7 +149,8 @@ int run_in_terminal(struct model *model, const struct invocation *run)
 	catch_interrupt();
 	terminal = newterm(NULL, stdout, stdin);
 	if (!terminal)
-		return fail(RESULT_FAILED, "the terminal type \"%s\" is unknown: set TERM, or use --once",
+		return fail(RESULT_FAILED,
+			    "the terminal type \"%s\" is unknown: set TERM, or use --once",
 			    getenv("TERM") ?: "");
 	cbreak();
 	noecho();
@@ -168,6 +170,7 @@ int run_in_terminal(struct model *model, const struct invocation *run)
 #else
 int run_in_terminal(struct model *model, const struct invocation *run)
 {
-	return fail(RESULT_FAILED, "this flnetctl was built without ncurses: use --once, or install libncurses-dev and build again");
+	return fail(RESULT_FAILED,
+		    "this flnetctl was built without ncurses: use --once, or install libncurses-dev and build again");
 }
 #endif

@@ -63,7 +63,8 @@ int command_top(struct invocation *run)
 	int error;
 
 	if (want_json)
-		return fail(RESULT_USAGE, "top has no JSON: see status, nodes, counters and events");
+		return fail(RESULT_USAGE,
+			    "top has no JSON: see status, nodes, counters and events");
 	if (select_tags(run, &model.tags))
 		return RESULT_USAGE;
 	error = flnet_subscribe(run->node, FLNET_EVENTS_CHANGES, FLNET_SUBSCRIBE_HISTORY);
