@@ -31,6 +31,9 @@ demo:
 test:
 	@selftests/run.sh
 
+test-all:
+	@selftests/run.sh --all
+
 lint:
 	@.ci/lint
 
@@ -43,5 +46,5 @@ include tools/build.mk
 include tools/packaging/install.mk
 -include selftests/build.mk
 
-.PHONY: all help module tools demo test lint clean
+.PHONY: all help module tools demo test test-all lint clean
 .DELETE_ON_ERROR:

@@ -53,5 +53,7 @@ run_tests: selftests module
 	@$(suite)/run_kselftest.sh | tee $(out)/run_tests.log
 	@awk -f selftests/tally.awk $(out)/run_tests.log
 
+-include selftests/compat.mk
+
 .PHONY: sim selftests run_tests
 -include $(wildcard $(out)/sim/*/*/*.d $(out)/sim/*/*/*/*.d $(out)/test/*/*/*.d)

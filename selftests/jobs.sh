@@ -1,18 +1,19 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 #
-# jobs.sh LOGS JOB
+#   jobs.sh --quick | --all   lists the jobs of make test, or of make test-all
+#   jobs.sh LOGS JOB          runs one into LOGS/*.tap, and prints that at the end
 #
-# Runs one share of the tests into LOGS/*.tap, and prints that at the end. Guests with
-# one CPU count instructions, not seconds, so other jobs cannot slow their tests.
+# A job is a function job_NAME in jobs.d. Each file there adds its jobs to $quick or
+# to $rest, the longest first, and to $own_guests the kselftests that it runs itself.
 set -eu
 
-logs=$1
-job=$2
 suite=.build/kselftest
-own_guests='doctor_test|dialect_test|daemon_test|top_test|smp_test'
+quick=
+rest=
+own_guests=smp_test
 
-# record NAME COMMAND...: logs a program's TAP. Its exit status is one more test.
+# record NAME COMMAND...: logs a program's TAP. One that prints none is a test itself.
 record() {
 	log=$logs/$job.$1.tap
 	claim="$job: $1 ends well"
@@ -32,32 +33,20 @@ guest() {
 	record guest tools/vm/run.sh ${smp:+"$smp"} $suite "./run_kselftest.sh $tests"
 }
 
-each() {
-	for program; do
-		record "$(basename "$program")" "$program"
-	done
-}
+for file in selftests/jobs.d/*.sh; do
+	# shellcheck source=/dev/null # each is checked by itself
+	. "$file"
+done
+export own_guests
 
-case $job in
-sim)
-	for source in selftests/sim/*_test.c; do
-		each ".build/sim/${source%.c}"
-	done
-	;;
-host) each selftests/host/*_test.py ;;
-module) guest -v "\.py$|:ring_test|$own_guests" ;;
-tools) guest "$(grep -E '\.py$|:ring_test' $suite/kselftest-list.txt | grep -vE $own_guests)" ;;
-doctor) guest 'doctor_test|dialect_test' ;;
-daemon) guest 'daemon_test|top_test' ;;
-smp) guest --smp smp_test ;;
-box)
-	export FLNET_KERNEL=amd64 FLNET_VM_MODULES=e1000 FLNET_VM_APPEND=threadirqs
-	export FLNET_VM_DEVICES="-netdev hubport,id=a,hubid=0 -device e1000,netdev=a,romfile="
-	record guest tools/vm/run.sh $suite 'cd flnet && ./doctor_box_test.py'
-	;;
+case $1 in
+--quick) echo "$quick" ;;
+--all) echo "$rest $quick" ;;
 *)
-	echo "jobs.sh: there is no job $job" >&2
-	exit 1
+	logs=$1
+	job=$2
+	start=$(date +%s)
+	"job_$job"
+	echo "# $job took $(($(date +%s) - start)) s" | flock "$logs" cat "$logs/$job".*.tap -
 	;;
 esac
-flock "$logs" cat "$logs/$job".*.tap
