@@ -8,7 +8,8 @@
 # does, or if the kernel logs a warning.
 #
 # The guest has one CPU, on which an instruction takes a nanosecond and idle
-# time is skipped. With --smp it has two, and runs in real time.
+# time is skipped. FLNET_VM_CPUS gives it more, which take turns on that clock.
+# With --smp it has two, and runs in real time.
 #
 # FLNET_KERNEL chooses the flavour (default rt-amd64), FLNET_VM_TIMEOUT the seconds.
 # FLNET_VM_MODULES names more kernel modules, FLNET_VM_APPEND more kernel parameters.
@@ -17,7 +18,7 @@ set -eu
 
 vm=$(cd "$(dirname "$0")" && pwd)
 top=${vm%/tools/vm}
-cpus="-smp 1 -icount shift=0,sleep=off"
+cpus="-smp ${FLNET_VM_CPUS:-1} -icount shift=0,sleep=off"
 if [ "${1:-}" = --smp ]; then
 	cpus="-smp 2"
 	shift
