@@ -247,7 +247,7 @@ def test_a_cut_frame_shows_what_it_has():
 
 
 def test_other_traffic_on_these_ports_is_left_alone():
-    equal(table(pcap([udp(b"hello", 55000, 40000), udp(OMRON, 55000, 40000)]), "udp", "sna"), ["", "11"])
+    equal(table(pcap([udp(b"hello", 55000, 40000), udp(OMRON, 55000, 40000)]), "not _ws.expert", "sna"), ["", "11"])
 
 
 def test_names_do_not_reach_the_terminal():

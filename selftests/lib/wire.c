@@ -10,6 +10,7 @@ struct actor actor(unsigned int number)
 		.ad1 = number < 128 ? 4 * number : 0, .sz1 = number < 128 ? 4 : 0,
 		.ad2 = number < 128 ? 64 * number : 0, .sz2 = number < 128 ? 16 : 0,
 		.seed = number << 8, .name = "PLC       ",
+		.bct = 0x01000000, .ppt = 0x02000000, .rpl = 0x08000000,
 	};
 }
 
@@ -93,7 +94,7 @@ struct wire wire_message(const struct actor *actor, unsigned int dna, unsigned i
 	struct wire wire = header(actor, 55001, tcd, dna, 64);
 
 	wire.b[23] = 1;
-	wire.b[24] = dna == 255 ? 0x01 : 0x02;
+	put32(&wire, 24, dna == 255 ? actor->bct : actor->ppt);
 	return wire;
 }
 
@@ -122,6 +123,7 @@ struct wire wire_ack(const struct actor *actor, const struct wire *message, unsi
 	struct wire wire = wire_cyclic(actor, SNA(message), actor_blocks(actor));
 
 	wire_add_acks(&wire, 1, true);
+	put32(&wire, 24, actor->rpl);
 	put16(&wire, layout & 2 ? 70 : 68, layout & 1 ? status : status << 8);
 	put16(&wire, layout & 2 ? 68 : 70, TCD(message));
 	memcpy(&wire.b[72], &message->b[8], 4);

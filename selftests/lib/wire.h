@@ -30,6 +30,7 @@ struct actor {
 	uint16_t seed;		/* word i of its data is seed + i */
 	uint16_t restarts;	/* changes its V_SEQ */
 	const char *name;
+	uint32_t bct, ppt, rpl;	/* its bits of M_CTL */
 };
 
 /* A Ver.2 node in RUN, with TW 255 ms, MFT 0, and 4 + 16 words at 4n and 64n. */
