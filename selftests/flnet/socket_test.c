@@ -46,6 +46,8 @@ static int poll_now(int fd)
 struct packet {
 	char data[64];
 	struct sockaddr_flnet address;
+	/* In a 32-bit program, the header's size is no multiple of 8. */
+	char gap[sizeof(struct cmsghdr) % 8];
 	struct cmsghdr cmsg;
 	union {
 		struct flnet_message_head head;
