@@ -14,6 +14,7 @@
 # FLNET_KERNEL chooses the flavour (default rt-amd64), FLNET_VM_TIMEOUT the seconds.
 # FLNET_VM_MODULES names more kernel modules, FLNET_VM_APPEND more kernel parameters.
 # The guest has no network device, unless FLNET_VM_DEVICES gives QEMU one.
+# FLNET_VM_KO is a flnet.ko to take, for a module that was built in another way.
 set -eu
 
 vm=$(cd "$(dirname "$0")" && pwd)
@@ -83,7 +84,7 @@ program "$(command -v tc)" bin/tc
 ln -s ../../bin/env "$root/usr/bin/env"
 find "$kernel/modules/" -name '*.ko*' >"$work/modules" 2>/dev/null || true
 : >"$root/modules/order"
-for module in bridge veth sch_netem crc32c_generic nf_tables ${FLNET_VM_MODULES:-}; do
+for module in bridge veth 8021q sch_netem crc32c_generic nf_tables ${FLNET_VM_MODULES:-}; do
 	add_kernel_module "$module"
 done
 cp "$vm/init" "$root/init"
@@ -94,9 +95,11 @@ if [ -n "$(find "$payload" -name '*.py')" ]; then
 	add_test_tools
 fi
 echo "$command" >"$root/command"
-mkdir -p "$top/.build"
-flock "$top/.build/module.lock" "$vm/module.sh" "$kernel" "$top/.build/module-$flavour"
-cp "$top/.build/module-$flavour/flnet.ko" "$root/flnet/"
+if [ -z "${FLNET_VM_KO:-}" ]; then
+	mkdir -p "$top/.build"
+	flock "$top/.build/module.lock" "$vm/module.sh" "$kernel" "$top/.build/module-$flavour"
+fi
+cp "${FLNET_VM_KO:-$top/.build/module-$flavour/flnet.ko}" "$root/flnet/flnet.ko"
 chmod -R a+rX "$root"
 (cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$work/initramfs"
 
