@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-2.0
+# Programs for the jobs of jobs.d/kernels.sh. Included by build.mk.
+
+# The kselftests in C, as 32-bit programs. They are static, so the guest needs no more.
+# gcc-multilib would supply <asm/*.h>, but cannot be installed beside a cross compiler.
+selftests-32:
+	@$(MAKE) --no-print-directory out=$(out)/32 static_lib=$(out)/32/libflnet.a \
+		CC='$(CC) -m32 -static -idirafter /usr/include/$(shell $(CC) -print-multiarch)' \
+		$(suite_programs:$(out)/%=$(out)/32/%)
+
+# What each of two guests runs.
+$(out)/pair/pair_test: $(out)/test/selftests/guest/pair_test.o $(suite_objects) $(static_lib)
+	@mkdir -p $(@D)
+	$(call say,LD)$(CC) -pthread -s -o $@ $^
+
+selftests: $(out)/pair/pair_test
+
+.PHONY: selftests-32
