@@ -194,6 +194,6 @@ int command_listen(struct invocation *run);
 int command_serve(struct invocation *run);
 int command_doctor(struct invocation *run);
 int command_top(struct invocation *run);
-int command_analyze(struct invocation *run) __attribute__((weak));
+int command_analyze(struct invocation *run);
 
 #endif

@@ -6,7 +6,11 @@
 -- luacheck: read globals base bit dissect_tcp_pdus DissectorTable expert
 -- luacheck: read globals Pref Proto ProtoExpert ProtoField
 
-local flnet = Proto("flnet", "FL-net (OPCN-2)")
+-- An installed copy may have been loaded before one that is named on the command line.
+local is_first, flnet = pcall(Proto, "flnet", "FL-net (OPCN-2)")
+if not is_first then
+	return
+end
 
 local PORT_CYCLIC, PORT_MESSAGE, PORT_JOIN, PORT_SOURCE, PORT_COMMAND =
 	55000, 55001, 55002, 55003, 55004

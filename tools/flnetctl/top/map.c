@@ -56,7 +56,7 @@ static unsigned int cell_owner(const struct map *map, unsigned int first, unsign
 static void draw_run(struct screen *screen, struct map *map, unsigned int owner, int cells)
 {
 	enum style style;
-	char label[8], filler;
+	char label[12], filler;
 	int len;
 
 	if (!owner || owner == CONTESTED) {
