@@ -10,12 +10,13 @@ sanitize := -fsanitize=address,undefined -fno-sanitize-recover=all
 test_lib := $(wildcard selftests/lib/*.c)
 
 # The simulator: the real core under ASan and UBSan.
-sim_sources := $(wildcard net/flnet/core/*.c) selftests/sim/sim.c $(test_lib) \
-	tools/libflnet/profile.c
+core_sources := $(wildcard net/flnet/core/*.c)
+sim_host := selftests/sim/sim.c selftests/sim/checks.c
+sim_sources := $(core_sources) $(sim_host) $(test_lib) tools/libflnet/profile.c
 sim_objects := $(sim_sources:%.c=$(out)/sim/%.o)
 sim_tests := $(patsubst %.c,$(out)/sim/%,$(wildcard selftests/sim/*_test.c))
 
-sim: $(sim_tests)
+sim: $(sim_tests) $(out)/scenarios
 
 # As in the kernel, the core is built without strict aliasing.
 $(out)/sim/%.o: %.c selftests/build.mk
@@ -24,6 +25,16 @@ $(out)/sim/%.o: %.c selftests/build.mk
 
 $(sim_tests): %: %.o $(sim_objects)
 	$(call say,LD)$(CC) $(sanitize) -pthread -o $@ $^
+
+# The scenarios: under the sanitizers, and without them for long runs.
+scenario_sources := $(wildcard selftests/scenario/*.c) $(core_sources) $(sim_host) $(test_lib)
+
+$(out)/scenarios: $(scenario_sources:%.c=$(out)/sim/%.o)
+	$(call say,LD)$(CC) $(sanitize) -o $@ $^
+
+$(out)/scenarios-fast: $(scenario_sources) $(wildcard net/flnet/core/*.h selftests/s*/*.h)
+	$(call say,LD)$(CC) -std=gnu11 $(includes) -Iselftests/lib -O2 -g -flto -fno-strict-aliasing \
+		-o $@ $(filter %.c,$^)
 
 # The kselftests, laid out as the kernel's runner expects, with the tools in bin/.
 suite := $(out)/kselftest
@@ -53,6 +64,7 @@ run_tests: selftests module
 	@$(suite)/run_kselftest.sh | tee $(out)/run_tests.log
 	@awk -f selftests/tally.awk $(out)/run_tests.log
 
+include selftests/fuzz/build.mk
 -include selftests/compat.mk
 
 .PHONY: sim selftests run_tests

@@ -80,7 +80,6 @@ struct flnet_node {
 	bool wake_laps;
 	struct flnet_endpoint *wake_endpoint;
 	u16 adopted_mode;		/* not yet in the kernel log */
-	u16 ip_id;
 	u32 writers;			/* files open for writing */
 	u32 last_writer;
 	u32 orphans;			/* jobs of closed sockets */

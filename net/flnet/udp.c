@@ -15,10 +15,10 @@ static bool is_our_port(u16 port)
 }
 
 /* @skb may be shared, and in pieces. It is only read. */
-static void deliver(struct flnet_node *node, struct sk_buff *skb, __be32 source, u16 port,
+static void deliver(struct flnet_node *node, struct sk_buff *skb, const struct iphdr *ip, u16 port,
 		    unsigned int offset, unsigned int len)
 {
-	struct flnet_station from = { .ip = source };
+	struct flnet_station from = { .ip = ip->saddr };
 	const u64 now_ns = ktime_get_ns();
 	const void *bytes;
 
@@ -30,8 +30,8 @@ static void deliver(struct flnet_node *node, struct sk_buff *skb, __be32 source,
 				   node->linear);
 	/* TW counts the wait for the lock too, but the core's time must not go back. */
 	if (bytes)
-		flnet_core_receive(&node->core, max(now_ns, node->core.now_ns), &from, port, bytes,
-				   len);
+		flnet_core_receive(&node->core, max(now_ns, node->core.now_ns), &from, ntohs(ip->id),
+				   port, bytes, len);
 	flnet_node_unlock(node);
 }
 
@@ -48,11 +48,10 @@ static bool is_local(const struct flnet_node *node, __be32 source)
 static int udp_hook(struct sock *sk, struct sk_buff *skb)
 {
 	struct flnet_node *node = rcu_dereference_sk_user_data(sk);
-	const __be32 source = ip_hdr(skb)->saddr;
 
 	/* With accept_local set, the tap's frames come here as well. */
-	if (node && !is_local(node, source))
-		deliver(node, skb, source, inet_sk(sk)->inet_num, sizeof(struct udphdr),
+	if (node && !is_local(node, ip_hdr(skb)->saddr))
+		deliver(node, skb, ip_hdr(skb), inet_sk(sk)->inet_num, sizeof(struct udphdr),
 			skb->len - sizeof(struct udphdr));
 	consume_skb(skb);
 	return 0;
@@ -95,14 +94,16 @@ static int tap_hook(struct sk_buff *skb, struct net_device *dev, struct packet_t
 	if (head && is_local(node, head->ip.saddr) && head->ip.version == 4 &&
 	    head->ip.ihl == sizeof(head->ip) / 4 && head->ip.protocol == IPPROTO_UDP &&
 	    !ip_is_fragment(&head->ip) && is_our_port(ntohs(head->udp.dest)) && is_sound(skb, head))
-		deliver(node, skb, head->ip.saddr, ntohs(head->udp.dest), sizeof(*head),
+		deliver(node, skb, &head->ip, ntohs(head->udp.dest), sizeof(*head),
 			ntohs(head->udp.len) - sizeof(head->udp));
 	consume_skb(skb);
 	return NET_RX_SUCCESS;
 }
 
-static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb, __be32 dest, u16 port)
+static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb,
+			const struct flnet_packet *packet)
 {
+	const __be32 dest = packet->to ? packet->to->ip : node->broadcast;
 	const __be32 source = node->status->self.station.ip;
 	struct udphdr *udp = skb_push(skb, sizeof(*udp));
 	const unsigned int len = skb->len;
@@ -111,7 +112,7 @@ static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb, __be32 des
 	skb_reset_transport_header(skb);
 	*udp = (struct udphdr){
 		.source = htons(FLNET_PORT_SOURCE),
-		.dest = htons(port),
+		.dest = htons(packet->port),
 		.len = htons(len),
 	};
 	udp->check = csum_tcpudp_magic(source, dest, len, IPPROTO_UDP,
@@ -123,7 +124,7 @@ static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb, __be32 des
 		.version = 4,
 		.ihl = sizeof(*ip) / 4,
 		.tot_len = htons(skb->len),
-		.id = htons(node->ip_id++),
+		.id = htons(packet->ip_id),
 		.ttl = IPDEFTTL,
 		.protocol = IPPROTO_UDP,
 	};
@@ -151,7 +152,7 @@ static bool transmit(struct flnet_node *node, const struct flnet_packet *packet)
 		skb_put_data(skb, packet->extra, packet->extra_bytes);
 	if (packet->data_bytes)
 		skb_put_data(skb, packet->data, packet->data_bytes);
-	push_udp_ip(node, skb, to ? to->ip : node->broadcast, packet->port);
+	push_udp_ip(node, skb, packet);
 	eth_header(skb, dev, ETH_P_IP, to ? to->mac : dev->broadcast, NULL, 0);
 
 	skb->dev = dev;

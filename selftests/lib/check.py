@@ -67,21 +67,21 @@ def run_tests(scope, surroundings):
     """Runs each test_* of a module within `with surroundings()`. Arguments choose among them."""
     import ksft
 
-    tests = [test for name, test in scope.items()
+    tests = [(name, test) for name, test in scope.items()
              if name.startswith("test_") and any(part in name for part in sys.argv[1:] or [""])]
     ksft.print_header()
     ksft.set_plan(len(tests))
-    for test in tests:
+    for name, test in tests:
         try:
             with surroundings():
                 run_test(test)
-            ksft.test_result_pass(test.__name__)
+            ksft.test_result_pass(name)
         except Skip as reason:
             ksft.print_msg(reason)
-            ksft.test_result_skip(test.__name__)
+            ksft.test_result_skip(name)
         except Exception:
             for line in traceback.format_exc().splitlines():
                 ksft.print_msg(line)
-            ksft.test_result_fail(test.__name__)
+            ksft.test_result_fail(name)
         sys.stdout.flush()
     ksft.finished()

@@ -260,8 +260,8 @@ TEST_F(pair, our_own_frame_is_an_echo_and_no_duplicate)
 {
 	const struct wire echo = *sim_last();
 
-	flnet_core_receive(&self->node->core, sim_now, &self->node->link.station, echo.port, echo.b,
-			   echo.len);
+	flnet_core_receive(&self->node->core, sim_now, &self->node->link.station, 0, echo.port,
+			   echo.b, echo.len);
 	EXPECT_EQ(1, COUNT(self->node, ECHOES));
 	EXPECT_EQ(0, SELF(self->node)->own_status);
 	/* From another station it is one, but we were here first. */
@@ -270,8 +270,8 @@ TEST_F(pair, our_own_frame_is_an_echo_and_no_duplicate)
 	EXPECT_EQ(FLNET_REASON_NONE, SELF(self->node)->reason);
 	/* An echo may outlive our V_SEQ. */
 	flnet_core_rejoin(&self->node->core, sim_now);
-	flnet_core_receive(&self->node->core, sim_now, &self->node->link.station, echo.port, echo.b,
-			   echo.len);
+	flnet_core_receive(&self->node->core, sim_now, &self->node->link.station, 0, echo.port,
+			   echo.b, echo.len);
 	EXPECT_EQ(FLNET_REASON_JOINING, SELF(self->node)->reason);
 }
 

@@ -4,9 +4,12 @@
 #include "must.h"
 #include "sim.h"
 
-u64 sim_now = 1000 * MS;
+#define START_NS	(1000 * MS)
+
+u64 sim_now = START_NS;
 size_t sim_sent;
 bool (*sim_lose)(const struct sim_frame *frame);
+void (*sim_on_send)(const struct sim_frame *frame);
 
 static struct sim_node *nodes[256];
 static size_t node_count;
@@ -35,18 +38,22 @@ static struct sim_node *host(struct flnet_core *core)
 
 bool flnet_host_send(struct flnet_core *core, const struct flnet_packet *packet, u64 *now_ns)
 {
-	struct sim_frame *frame = &frames[sim_sent++ % SIM_LOG];
+	struct sim_frame *frame = &frames[sim_sent % SIM_LOG];
 
-	MUST(sim_sent - delivered < SIM_LOG);
 	frame->time_ns = sim_now;
 	frame->from = host(core);
 	frame->to = packet->to ? be32toh(packet->to->ip) & 0xff : 0;
+	frame->ip_id = packet->ip_id;
 	frame->wire.port = packet->port;
 	frame->wire.len = 0;
 	wire_append(&frame->wire, &packet->header, sizeof(packet->header));
 	wire_append(&frame->wire, packet->extra, packet->extra_bytes);
 	wire_append(&frame->wire, packet->data, packet->data_bytes);
 	*now_ns = sim_now;
+	if (sim_on_send)
+		sim_on_send(frame);
+	else
+		MUST(++sim_sent - delivered < SIM_LOG);
 	return true;
 }
 
@@ -77,6 +84,8 @@ void flnet_host_job_ended(struct flnet_core *core, struct flnet_job *job)
 
 	MUST(host(core) && !own->ended_ns);
 	own->ended_ns = sim_now;
+	if (host(core)->on_ended)
+		host(core)->on_ended(host(core), own);
 }
 
 void flnet_host_job_released(struct flnet_core *core, struct flnet_job *job)
@@ -117,12 +126,13 @@ void flnet_host_mode_adopted(struct flnet_core *core, u16 mode)
 u32 flnet_host_random(struct flnet_core *core)
 {
 	host(core);
-	return random();
+	return (u32)random() << 16 ^ random();
 }
 
 void flnet_host_trace_state(struct flnet_core *core, enum flnet_state from, enum flnet_state to)
 {
-	host(core);
+	if (host(core)->on_state)
+		host(core)->on_state(host(core), to);
 }
 
 void flnet_host_trace_token(struct flnet_core *core, enum flnet_token_action action, u8 sna,
@@ -158,7 +168,35 @@ struct sim_node *sim_add(const char *settings)
 	return node;
 }
 
-static void hand_over(struct sim_node *node, const struct flnet_station *from,
+void sim_remove(struct sim_node *node)
+{
+	struct sim_job *job;
+	size_t i = 0;
+
+	while (nodes[i] != node)
+		i++;
+	nodes[i] = nodes[--node_count];
+	while ((job = node->last_job)) {
+		node->last_job = job->earlier;
+		free(job);
+	}
+	free(node->status);
+	free(node->memory);
+	free(node->output);
+	free(node);
+}
+
+void sim_reset(void)
+{
+	while (node_count)
+		sim_remove(nodes[0]);
+	sim_now = START_NS;
+	sim_sent = 0;
+	delivered = 0;
+	srandom(1);
+}
+
+static void hand_over(struct sim_node *node, const struct flnet_station *from, u16 ip_id,
 		      const struct wire *wire)
 {
 	/* Of just the size that the core may read, and at an odd address. */
@@ -166,7 +204,7 @@ static void hand_over(struct sim_node *node, const struct flnet_station *from,
 	u8 *copy = malloc(size + 1);
 
 	memcpy(copy + 1, wire->b, size);
-	flnet_core_receive(&node->core, sim_now, from, wire->port, copy + 1, wire->len);
+	flnet_core_receive(&node->core, sim_now, from, ip_id, wire->port, copy + 1, wire->len);
 	free(copy);
 }
 
@@ -180,7 +218,7 @@ static void deliver(const struct sim_frame *frame)
 		if (nodes[i] != frame->from && !nodes[i]->frozen &&
 		    nodes[i]->segment == frame->from->segment &&
 		    (!frame->to || frame->to == nodes[i]->link.node))
-			hand_over(nodes[i], &frame->from->link.station, &frame->wire);
+			hand_over(nodes[i], &frame->from->link.station, frame->ip_id, &frame->wire);
 }
 
 /* Does the next thing that happens, if it is due by @end_ns. */
@@ -243,7 +281,7 @@ void sim_inject(struct sim_node *node, struct wire wire)
 {
 	const struct flnet_station from = station(SNA(&wire), 0);
 
-	hand_over(node, &from, &wire);
+	hand_over(node, &from, 0, &wire);
 }
 
 void sim_turn(struct sim_node *node, const struct actor *actor, unsigned int dna)

@@ -32,6 +32,9 @@ struct sim_node {
 	unsigned int received_count;
 	struct flnet_message received;
 	void (*on_received)(struct sim_node *node);
+	void (*on_ended)(struct sim_node *node, const struct sim_job *job);
+	void (*on_state)(struct sim_node *node, enum flnet_state state);
+	void *owner;
 	struct flnet_stream *stream;
 	struct sim_job *last_job;
 };
@@ -40,6 +43,7 @@ struct sim_frame {
 	u64 time_ns;
 	struct sim_node *from;
 	u8 to;			/* 0: all */
+	u16 ip_id;
 	struct wire wire;
 };
 
@@ -48,7 +52,12 @@ extern u64 sim_now;
 extern size_t sim_sent;
 /* If set, says which frames are lost. */
 extern bool (*sim_lose)(const struct sim_frame *frame);
+/* If set, takes the frames instead of the line. */
+extern void (*sim_on_send)(const struct sim_frame *frame);
 
+/* Frees every node, and puts the clock back. */
+void sim_reset(void);
+void sim_remove(struct sim_node *node);
 struct sim_node *sim_add(const char *settings);
 void sim_run(u64 ns);
 /* Runs to the first moment at which @node is in @state, for 20 s at most. */

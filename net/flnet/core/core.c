@@ -49,6 +49,7 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 	[FLNET_STATE_TOKEN_HOLD] = {
 		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
 		[FLNET_KIND_TOKEN] = flnet_token_on_second,
+		[FLNET_KIND_CYCLIC] = flnet_token_on_rival_block,
 		[FLNET_KIND_MESSAGE] = flnet_inbox_on_message,
 	},
 	/* Not in the standard: g) for a node that never asks to join. */
@@ -116,7 +117,7 @@ void flnet_core_tick(struct flnet_core *core, u64 now_ns)
 }
 
 void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_station *from,
-			u16 port, const void *bytes, size_t len)
+			u16 ip_id, u16 port, const void *bytes, size_t len)
 {
 	const struct flnet_self *self = &core->status->self;
 	struct flnet_arrival in = { .from = from };
@@ -129,6 +130,7 @@ void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_
 
 	core->now_ns = now_ns;
 	fault = flnet_frame_parse(&in.frame, port, bytes, len);
+	in.frame.ip_id = ip_id;
 	flnet_log_received(core, &in.frame, fault);
 	if (fault) {
 		if (in.frame.kind == FLNET_KIND_MESSAGE && flnet_in_ring(core))

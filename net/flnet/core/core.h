@@ -55,7 +55,8 @@ struct flnet_token {
 	u8 received;		/* own tokens since joining, up to three */
 	u8 skips;		/* tokens that passed us by since then */
 	u8 last_sender;
-	bool second_suspected;
+	u8 uneven_turns;	/* left, after a sign of a second token */
+	bool lap_disturbed;
 	bool message_in_lap;
 	bool message_slot_used;	/* in this turn: the time for one has passed */
 	bool message_sent;	/* in our last turn */
@@ -83,7 +84,9 @@ struct flnet_words {
 struct flnet_reassembly {
 	u8 sna;			/* 0: none under way */
 	u8 cbn;			/* the last block in */
+	u16 ip_id;		/* of the first, as is .begun_ns */
 	u32 v_seq;
+	u64 begun_ns;
 	struct flnet_region region;
 	struct flnet_words words;
 };
@@ -91,6 +94,7 @@ struct flnet_reassembly {
 struct flnet_image {
 	u32 tag;		/* the flnet_output.seq that it stands for */
 	u8 complete;		/* the buffer that holds it */
+	u8 turn;		/* counts ours; wraps */
 	u8 blocks_sent;
 	u8 acks;		/* that go with its last block */
 	u16 uls;		/* as they were when it was taken */
@@ -115,6 +119,7 @@ struct flnet_core {
 	u64 timer_ns[FLNET_TIMERS];
 	u64 second_ns;			/* when the uptime next rises */
 	u32 byte_ns;
+	u16 ip_id;			/* counts our frames */
 	struct flnet_event reported;	/* the last FLNET_EVENT_STATUS */
 	struct flnet_region reported_region;
 	struct flnet_join join;
@@ -138,7 +143,7 @@ void flnet_core_rejoin(struct flnet_core *core, u64 now_ns);
 void flnet_core_rename(struct flnet_core *core, const char *ifname);
 
 void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_station *from,
-			u16 port, const void *bytes, size_t len);
+			u16 ip_id, u16 port, const void *bytes, size_t len);
 void flnet_core_tick(struct flnet_core *core, u64 now_ns);
 u64 flnet_core_deadline(const struct flnet_core *core);
 
@@ -160,6 +165,7 @@ void flnet_core_set_profile(struct flnet_core *core, const void *bytes, size_t l
 /* A UDP payload, in three parts. */
 struct flnet_packet {
 	const struct flnet_station *to;	/* NULL: all */
+	u16 ip_id;
 	u16 port;
 	u16 extra_bytes;
 	u16 data_bytes;

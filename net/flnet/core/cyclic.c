@@ -2,17 +2,43 @@
 /* Cyclic transmission (JEM 1479 9.3.2): dividing our words, and assembling others'. */
 #include "internal.h"
 
+#define BLOCK_ID_MARK	0xa0
+
 static void count_missing_block(struct flnet_core *core)
 {
 	flnet_count(core, FLNET_CNT_CYCLIC_ERRORS);
 	flnet_count(core, FLNET_CNT_CYCLIC_CBN_ERRORS);
 }
 
-static bool continues(const struct flnet_reassembly *reassembly, const struct flnet_frame *frame)
+/*
+ * No FL-net field tells one turn's blocks from the next's, so a late block, or the
+ * loss of just one lap, could splice two images. We put the turn into the IP
+ * identification of ours, above a mark that another sender's is unlikely to have.
+ */
+static u16 block_ip_id(u8 turn, u8 cbn)
 {
+	return turn << 8 | BLOCK_ID_MARK | cbn;
+}
+
+static bool is_of_another_turn(const struct flnet_reassembly *reassembly,
+			       const struct flnet_frame *frame)
+{
+	const u8 first_turn = reassembly->ip_id >> 8, turn = frame->ip_id >> 8;
+
+	return turn != first_turn && reassembly->ip_id == block_ip_id(first_turn, 1) &&
+	       frame->ip_id == block_ip_id(turn, frame->cbn);
+}
+
+/* JEM 1479 8.7.2: whoever sends them, a turn's blocks are all within its TW. */
+static bool continues(const struct flnet_core *core, const struct flnet_frame *frame)
+{
+	const struct flnet_reassembly *reassembly = &core->reassembly;
+
 	return frame->sna == reassembly->sna && frame->cbn == reassembly->cbn + 1 &&
 	       frame->v_seq == reassembly->v_seq &&
-	       flnet_regions_equal(&frame->region, &reassembly->region);
+	       flnet_regions_equal(&frame->region, &reassembly->region) &&
+	       core->now_ns - reassembly->begun_ns <= flnet_ms(frame->tw_ms) &&
+	       !is_of_another_turn(reassembly, frame);
 }
 
 /*
@@ -30,9 +56,11 @@ static const u8 *assemble(struct flnet_core *core, const struct flnet_frame *fra
 		if (reassembly->sna)
 			count_missing_block(core);
 		reassembly->sna = frame->sna;
+		reassembly->ip_id = frame->ip_id;
+		reassembly->begun_ns = core->now_ns;
 		reassembly->v_seq = frame->v_seq;
 		reassembly->region = frame->region;
-	} else if (!continues(reassembly, frame)) {
+	} else if (!continues(core, frame)) {
 		count_missing_block(core);
 		if (frame->sna == reassembly->sna)
 			reassembly->sna = 0;
@@ -100,6 +128,7 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 	if (!image->blocks_sent) {
 		flnet_upper_check(core);
 		flnet_memory_take_image(core);
+		image->turn++;
 		image->uls = self->uls;
 		image->lks = self->lks;
 		/* Fixed now, because the TFL of every block counts them. */
@@ -109,6 +138,8 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 	frame.tfl += total + flnet_ack_bytes(image->acks);
 	frame.cbn = ++image->blocks_sent;
 	frame.tbn = flnet_blocks(total);
+	if (frame.tbn > 1)
+		frame.ip_id = block_ip_id(image->turn, frame.cbn);
 	frame.data = &image->buffer[image->complete].bytes[offset];
 	frame.data_bytes = min_t(unsigned int, total - offset, FLNET_BLOCK_BYTES);
 	if (frame.cbn == frame.tbn && self->config.version == 1)

@@ -159,6 +159,7 @@ struct flnet_frame {
 	u32 m_ctl;		/* for sending only: no receiver depends on it */
 	u32 m_add;
 	struct flnet_region region;
+	u16 ip_id;		/* of its IP packet: not the codec's business; 0: any */
 	u16 tcd;
 	u16 uls;
 	u16 m_sz;

@@ -2,6 +2,10 @@
 /* Receiving a message once, and acknowledging it (JEM 1479 9.3.3 e, A.3). */
 #include "internal.h"
 
+#define DIGEST_PRIME	16777619U	/* that of FNV-1a */
+#define DIGEST_BYTES	32
+#define TAKEN_SECONDS	3
+
 static bool ack_has_room(const struct flnet_core *core)
 {
 	return core->inbox.ack_count < FLNET_ACK_QUEUE;
@@ -75,6 +79,33 @@ static u8 dispatch(struct flnet_core *core, const struct flnet_arrival *in)
 	return FLNET_ACK_OK;
 }
 
+static struct flnet_taken describe(const struct flnet_core *core, const struct flnet_frame *frame)
+{
+	u32 digest = frame->v_seq ^ frame->m_add ^ (frame->sna << 16 | frame->tcd);
+	unsigned int i;
+
+	digest = (digest * DIGEST_PRIME ^ (frame->dna << 16 | frame->data_bytes)) * DIGEST_PRIME;
+	for (i = 0; i < frame->data_bytes && i < DIGEST_BYTES; i++)
+		digest = (digest ^ frame->data[i]) * DIGEST_PRIME;
+	return (struct flnet_taken){ frame->seq, digest, core->now_ns >> 30 };
+}
+
+/*
+ * The standard knows only the last SEQ, so it would take a copy that the network
+ * has held back for a new message. A sender that restarts with the same V_SEQ
+ * does use its numbers again, hence the digest and the limit in time.
+ */
+static bool was_taken(const struct flnet_inbox *inbox, const struct flnet_taken *message)
+{
+	const struct flnet_taken *taken;
+
+	for (taken = inbox->taken; taken < inbox->taken + FLNET_TAKEN_KEPT; taken++)
+		if (taken->seq == message->seq && taken->digest == message->digest &&
+		    message->second - taken->second < TAKEN_SECONDS)
+			return true;
+	return false;
+}
+
 /* Only a message that was taken leaves its SEQ behind, or its resend would be lost. */
 static u8 admit(struct flnet_core *core, const struct flnet_arrival *in)
 {
@@ -82,10 +113,16 @@ static u8 admit(struct flnet_core *core, const struct flnet_arrival *in)
 	struct flnet_source *source = &core->inbox.source[frame->sna];
 	const bool checks_v_seq = core->inbox.checks_v_seq[frame->sna];
 	u32 *seq = &source->seq[frame->dna == FLNET_NODE_ALL];
+	const struct flnet_taken message = describe(core, frame);
 	u8 status;
 
 	if (!frame->seq)
 		return FLNET_ACK_FORMAT_ERROR;
+	/* Before all else: a copy from its sender's last life must not bring that V_SEQ back. */
+	if (was_taken(&core->inbox, &message)) {
+		flnet_count(core, FLNET_CNT_MESSAGES_REPEATED);
+		return FLNET_ACK_OK;
+	}
 	core->inbox.checks_v_seq[frame->sna] = frame->v_seq;
 	if (frame->v_seq != source->v_seq) {
 		*source = (struct flnet_source){ .v_seq = frame->v_seq };
@@ -99,8 +136,10 @@ static u8 admit(struct flnet_core *core, const struct flnet_arrival *in)
 		return FLNET_ACK_OK;
 	}
 	status = dispatch(core, in);
-	if (status == FLNET_ACK_OK)
+	if (status == FLNET_ACK_OK) {
 		*seq = frame->seq;
+		core->inbox.taken[core->inbox.next_taken++ % FLNET_TAKEN_KEPT] = message;
+	}
 	return status;
 }
 

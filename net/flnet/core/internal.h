@@ -113,6 +113,7 @@ void flnet_token_on_overheard(struct flnet_core *core, const struct flnet_arriva
 void flnet_token_on_monitored(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_token_on_second(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_token_on_rival_block(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_token_mft_expired(struct flnet_core *core);
 void flnet_token_tht_expired(struct flnet_core *core);
 void flnet_token_tw_expired(struct flnet_core *core);

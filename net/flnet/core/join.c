@@ -283,11 +283,18 @@ void flnet_join_on_first_token(struct flnet_core *core, const struct flnet_arriv
 	flnet_join_on_lap_token(core, in);
 }
 
-/* The first token to the lowest node starts the count, so it takes four. */
+/*
+ * The first token to the lowest node starts the count, so it takes four. By the
+ * standard all are due within 3CWT, which would shut us out of a ring whose laps
+ * take a second, for ever. We give each lap that time. The ring sees no difference.
+ */
 void flnet_join_on_lap_token(struct flnet_core *core, const struct flnet_arrival *in)
 {
 	flnet_token_on_overheard(core, in);
-	if (in->frame.dna > in->frame.sna || ++core->join.laps <= FLNET_LAPS)
+	if (in->frame.dna > in->frame.sna)
+		return;
+	flnet_timer_start(core, FLNET_TIMER_3CWT, FLNET_3CWT_MS);
+	if (++core->join.laps <= FLNET_LAPS)
 		return;
 	flnet_self_enter(core, FLNET_STATE_REQUEST_WAIT);
 	start_pwt(core);

@@ -6,6 +6,7 @@
 #include "frame.h"
 
 #define FLNET_ACK_QUEUE			64
+#define FLNET_TAKEN_KEPT		128
 /* Requests that are being answered: in all, from one node, and by programs. */
 #define FLNET_RESPONSES			16
 #define FLNET_RESPONSES_PER_NODE	4
@@ -61,12 +62,21 @@ struct flnet_source {
 	u32 seq[2];		/* 1:1, 1:n */
 };
 
+/* A message that we have taken. */
+struct flnet_taken {
+	u32 seq;
+	u32 digest;		/* of its sender, addressee and start */
+	u32 second;		/* when, in units of 2^30 ns */
+};
+
 struct flnet_inbox {
 	u8 first_ack;
 	u8 ack_count;
 	struct flnet_ack ack[FLNET_ACK_QUEUE];
 	struct flnet_source source[256];
 	bool checks_v_seq[256];	/* it has sent a message since we joined */
+	u8 next_taken;
+	struct flnet_taken taken[FLNET_TAKEN_KEPT];
 };
 
 /* Taken when a request is accepted, so that its response cannot lack room. */

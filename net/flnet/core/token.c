@@ -5,8 +5,8 @@
 #define MFT_UNIT_NS		(100 * NSEC_PER_USEC)
 /* Laps with messages that an RCT from one without outlasts. */
 #define RCT_LIFE_LAPS		16
-/* A generous hop in a ring without intervals. */
-#define LINGER_HOP_NS		(200 * NSEC_PER_USEC)
+#define UNEVEN_TURNS		32
+#define UNEVEN_MAX_NS		(800 * NSEC_PER_USEC)
 /* Preamble, Ethernet, IP and UDP headers, and the frame check sequence. */
 #define WIRE_OVERHEAD_BYTES	(8 + 14 + FLNET_IP_UDP_BYTES + 4)
 
@@ -42,7 +42,8 @@ static void update_rct(struct flnet_core *core)
 	struct flnet_ring *ring = &core->status->ring;
 	struct flnet_token *token = &core->token;
 
-	if (token->received < FLNET_LAPS)
+	/* Or each wait for RCT would make the next a fifth longer. */
+	if (token->received < FLNET_LAPS || (token->lap_disturbed && ring->rct_ns))
 		return;
 	if (!token->message_in_lap) {
 		token->rct_laps_left = RCT_LIFE_LAPS;
@@ -76,6 +77,7 @@ static void measure_lap(struct flnet_core *core, bool completed)
 	}
 	token->own_ns = core->now_ns;
 	token->message_in_lap = false;
+	token->lap_disturbed = false;
 }
 
 static void complete_lap(struct flnet_core *core)
@@ -111,20 +113,49 @@ static u64 mft_ns(const struct flnet_core *core)
 	return (u64)core->status->ring.mft_100us * MFT_UNIT_NS;
 }
 
+/* The interval counts from the end of the frame, which is still to come. */
+static u64 interval_after_ns(const struct flnet_core *core, unsigned int bytes)
+{
+	return mft_ns(core) + (u64)(bytes + WIRE_OVERHEAD_BYTES) * core->byte_ns;
+}
+
+/* What our cyclic frames need at most, after a frame that comes before them. */
+static u64 blocks_ns(const struct flnet_core *core)
+{
+	const unsigned int blocks = flnet_blocks(flnet_region_bytes(&core->status->self.region));
+
+	return mft_ns(core) ? blocks * interval_after_ns(core, FLNET_FRAME_MAX_BYTES) : 0;
+}
+
 /*
- * Two tokens merge when one is heard while the other is held, and with MFT 0 we
- * hold ours for no time at all. So after a sign of a second, we keep it for a lap.
+ * Two tokens merge when one is heard while the other is held (JEM 1479 9.1.4). If
+ * holds are short, or the two are passed at the same moment, that may never happen.
+ * So after a sign of a second token our holds vary, and one drifts onto the other.
+ * In a ring of two only we may have seen the sign, and with Ver.1 there is none.
  */
 static u64 first_frame_delay_ns(struct flnet_core *core)
 {
-	const struct flnet_status *status = core->status;
-	const bool suspected = core->token.second_suspected;
+	const struct flnet_self *self = &core->status->self;
+	const u64 tw_ns = flnet_ms(self->config.tw_ms);
+	const bool pair = core->status->ring.peers == 1;
+	u64 spare_ns;
 
-	core->token.second_suspected = false;
-	if (status->ring.mft_100us || !suspected)
+	if (core->token.uneven_turns)
+		core->token.uneven_turns--;
+	else if (!pair || self->config.version != 1)
 		return mft_ns(core);
-	return min_t(u64, (status->ring.peers + 1ULL) * LINGER_HOP_NS,
-		     flnet_ms(status->self.config.tw_ms) / 4);
+	if (!pair && self->node > core->peers.lowest)
+		return mft_ns(core);
+	spare_ns = (tw_ns - min_t(u64, blocks_ns(core), tw_ns)) / 2;
+	return mft_ns(core) +
+	       (min_t(u64, spare_ns, UNEVEN_MAX_NS) * flnet_host_random(core) >> 32);
+}
+
+/* There may be a second token, and this lap says nothing of how long a sound one takes. */
+static void disturb(struct flnet_core *core)
+{
+	core->token.uneven_turns = UNEVEN_TURNS;
+	core->token.lap_disturbed = true;
 }
 
 /* => h), unless the lap that this ends was the last of the last peer. */
@@ -163,10 +194,10 @@ void flnet_token_tw_expired(struct flnet_core *core)
 
 	flnet_count(core, FLNET_CNT_WATCHDOG_TIMEOUTS);
 	flnet_cyclic_end(core, NULL);
+	/* The old one may only have been late. */
+	disturb(core);
 	if (!take(core, false))
 		return;
-	/* The old one may only have been late. */
-	core->token.second_suspected = true;
 	flnet_count(core, FLNET_CNT_TOKENS_REISSUED);
 	flnet_host_trace_token(core, FLNET_TOKEN_REISSUED, holder, core->status->self.node);
 }
@@ -189,6 +220,7 @@ void flnet_token_tht_expired(struct flnet_core *core)
 	flnet_count(core, FLNET_CNT_HOLD_TIMEOUTS);
 	flnet_count(core, FLNET_CNT_TOKENS_DISCARDED);
 	flnet_self_flag(core, FLNET_OWN_WATCHDOG, true);
+	disturb(core);
 	release(core, FLNET_TOKEN_EXPIRED, core->status->ring.next_node);
 }
 
@@ -200,26 +232,18 @@ static bool too_late(struct flnet_core *core)
 	return true;
 }
 
-/* The interval counts from the end of the frame, which is still to come. */
-static u64 interval_after_ns(const struct flnet_core *core, unsigned int bytes)
-{
-	return mft_ns(core) + (u64)(bytes + WIRE_OVERHEAD_BYTES) * core->byte_ns;
-}
-
 /* Sends what is next. Returns the size of that frame, or 0 if only the token remains. */
 static unsigned int send_next(struct flnet_core *core)
 {
-	unsigned int blocks, bytes;
-	u64 rest_ns;
+	unsigned int bytes;
 
 	if (core->token.message_slot_used)
 		return flnet_cyclic_send(core);
 
 	/* JEM 1479 9.3.4: a message comes first. It must not cost us the token. */
 	core->token.message_slot_used = true;
-	blocks = flnet_blocks(flnet_region_bytes(&core->status->self.region));
-	rest_ns = mft_ns(core) ? blocks * interval_after_ns(core, FLNET_FRAME_MAX_BYTES) : 0;
-	bytes = flnet_outbox_turn(core, core->now_ns + rest_ns < core->timer_ns[FLNET_TIMER_THT]);
+	bytes = flnet_outbox_turn(core,
+				  core->now_ns + blocks_ns(core) < core->timer_ns[FLNET_TIMER_THT]);
 	return bytes ? bytes : flnet_cyclic_send(core);
 }
 
@@ -264,10 +288,11 @@ void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival 
 	const u8 own = core->status->self.node;
 
 	flnet_peers_token(core, in, flnet_cyclic_end(core, frame));
-	/* It is not from the holder, or comes a second time without new data. */
+	/* It is not from the holder, comes a second time without new data, or is overdue. */
 	if (flnet_in_ring(core) && (frame->sna != core->status->ring.token_holder ||
-				    core->peers.dry_tokens[frame->sna] == 2))
-		core->token.second_suspected = true;
+				    core->peers.dry_tokens[frame->sna] == 2 ||
+				    core->now_ns > core->timer_ns[FLNET_TIMER_TW]))
+		disturb(core);
 	if (frame->dna == own) {
 		core->token.skips = 0;
 		take(core, true);
@@ -284,10 +309,17 @@ void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival 
 void flnet_token_on_second(struct flnet_core *core, const struct flnet_arrival *in)
 {
 	flnet_peers_token(core, in, NULL);
+	disturb(core);
 	flnet_count(core, FLNET_CNT_TOKENS_DOUBLED);
 	flnet_count(core, FLNET_CNT_TOKENS_DISCARDED);
 	if (in->frame.dna < core->status->self.node)
 		release(core, FLNET_TOKEN_DISCARDED, in->frame.dna);
+}
+
+/* h): its sender holds a token too. */
+void flnet_token_on_rival_block(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	disturb(core);
 }
 
 /*

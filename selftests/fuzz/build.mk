@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-2.0
+# The fuzzers: libFuzzer with ASan and UBSan. Included by selftests/build.mk.
+
+FUZZ_CC ?= clang
+fuzzers := $(patsubst selftests/%.c,$(out)/%,$(wildcard selftests/fuzz/*_fuzz.c))
+fuzz_objects = $(patsubst %.c,$(out)/fuzz/obj/%.o,$(1) selftests/lib/must.c net/flnet/core/settings.c)
+
+fuzzers: $(fuzzers)
+
+$(out)/fuzz/obj/%.o: %.c selftests/fuzz/build.mk $(out)/features
+	@mkdir -p $(@D)
+	$(call say,CC)$(FUZZ_CC) -std=gnu11 -MMD -MP $(includes) -Iselftests/lib -Wall -Werror -O2 -g \
+		-fno-strict-aliasing $(sanitize) -fsanitize=fuzzer-no-link -c -o $@ $<
+
+$(out)/fuzz/core_fuzz: $(call fuzz_objects,$(core_sources) $(sim_host) selftests/lib/wire.c)
+$(out)/fuzz/profile_fuzz: $(call fuzz_objects,tools/libflnet/profile.c)
+$(out)/fuzz/config_fuzz: $(call fuzz_objects,$(config_sources))
+$(out)/fuzz/analyze_fuzz: $(call fuzz_objects,$(filter-out %/flnetctl/main.c,$(ctl_sources))) $(static_lib)
+$(out)/fuzz/analyze_fuzz: fuzz_libs = $(ctl_libs)
+
+$(fuzzers): $(out)/fuzz/%: $(out)/fuzz/obj/selftests/fuzz/%.o
+	$(call say,LD)$(FUZZ_CC) $(sanitize) -fsanitize=fuzzer -o $@ $^ $(fuzz_libs)
+
+.PHONY: fuzzers
+-include $(shell find $(out)/fuzz/obj -name '*.d' 2>/dev/null)

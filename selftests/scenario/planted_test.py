@@ -1,0 +1,66 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""Plants faults in a copy of the core, one at a time, and sees that the scenarios catch each."""
+import glob
+import os
+import sys
+
+sys.path.append(os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "host"))
+from host import TOP, contains, equal, main, run  # noqa: E402
+
+# Its name, the file, a text there, what replaces that, and what the scenarios must say.
+FAULTS = (
+    ("blocks_of_two_turns_are_joined", "cyclic.c", "!is_of_another_turn(reassembly, frame)", "true",
+     "half old and half new"),
+    ("each_block_has_an_image_of_its_own", "cyclic.c", "if (!image->blocks_sent) {", "if (true) {",
+     "half old and half new"),
+    ("a_frame_writes_the_own_region", "memory.c", "if (!flnet_spans_overlap(span, spared)) {", "if (true) {",
+     "its own words written"),
+    ("area_1_is_not_stored", "memory.c", "put_span(memory->area1, words, region->area1, spared->area1);", "",
+     "lacks a peer's words"),
+    ("a_late_copy_of_a_message_is_taken", "inbox.c", "if (was_taken(&core->inbox, &message))", "if (false)", "twice"),
+    ("a_refusal_counts_as_delivery", "outbox.c", "ack.status == FLNET_ACK_OK", "ack.status", "never arrived"),
+    ("messages_leave_last_first", "jobs.c", "list_add_tail(&job->link, &route_of(core, job)->jobs);",
+     "list_add_tail(&job->link, route_of(core, job)->jobs.next);", " before "),
+    ("the_wait_for_admission_has_no_end", "join.c",
+     "FLNET_STATE_TOKEN_WAIT);\n\tflnet_timer_start(core, FLNET_TIMER_3CWT, FLNET_3CWT_MS);",
+     "FLNET_STATE_TOKEN_WAIT);", "has no deadline"),
+    ("only_the_own_mft_is_kept", "peers.c", "mft = max(mft, peer->mft_100us);", "", "within MFT"),
+    ("a_late_token_is_sent", "token.c", "FLNET_TIMER_THT, self->config.tw_ms)", "FLNET_TIMER_THT, 255)", "after its TW"),
+    ("two_tokens_in_step_are_left_so", "token.c", "#define UNEVEN_TURNS\t\t32", "#define UNEVEN_TURNS 0",
+     "just one token"),
+    ("a_dead_node_is_never_dropped", "peers.c", "if (peers->heard != core->status->ring.peers) {", "if (false) {",
+     "wrong node table"),
+)
+CC = ["cc", "-std=gnu11", "-O1", "-fno-strict-aliasing", "-D_GNU_SOURCE",
+      *(f"-I{TOP}/{path}" for path in ("uapi", "tools/include", "net/flnet", "net/flnet/core", "selftests/lib"))]
+BUILT = f"{TOP}/.build/planted"
+
+
+def build_sound_objects():
+    os.makedirs(BUILT, exist_ok=True)
+    for stale in glob.glob(f"{BUILT}/*.o"):
+        os.remove(stale)
+    sources = [name for pattern in ("net/flnet/core/*.c", "selftests/scenario/*.c", "selftests/lib/*.c",
+                                    "selftests/sim/sim.c", "selftests/sim/checks.c")
+               for name in glob.glob(f"{TOP}/{pattern}")]
+    run(CC + ["-c"] + sources, cwd=BUILT, timeout=600)
+
+
+def plant(file, sound, faulty, verdict):
+    with open(f"{TOP}/net/flnet/core/{file}") as source:
+        text = source.read()
+    equal(text.count(sound), 1)
+    with open(file, "w") as copy:
+        copy.write(text.replace(sound, faulty))
+    others = [name for name in glob.glob(f"{BUILT}/*.o") if not name.endswith(f"/{file[:-1]}o")]
+    run(CC + ["-o", "scenarios", file] + others, timeout=600)
+    report = run("./scenarios 0 3000", 1, timeout=600).stdout
+    contains(report, verdict)
+    # The seed that it prints shows the same.
+    equal(run(f"./scenarios {report.split()[-1]} 1", 1, timeout=600).stdout, report)
+    print(report.splitlines()[1])
+
+
+build_sound_objects()
+main({f"test_{name}": lambda fault=fault: plant(*fault) for name, *fault in FAULTS})
