@@ -3,11 +3,14 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -85,6 +88,45 @@ const char *kernel_log(void)
 	MUST(errno == EAGAIN);
 	text[len] = '\0';
 	return text;
+}
+
+unsigned long number_from(const char *variable, unsigned long otherwise)
+{
+	const char *text = getenv(variable);
+	unsigned long number;
+	char *end;
+
+	if (!text || !*text)
+		return otherwise;
+	number = strtoul(text, &end, 0);
+	must(!*end, variable, __FILE__, __LINE__);
+	return number;
+}
+
+/* One with lockdep, which is many times slower, and whose objects are larger. */
+bool is_debug_kernel(void)
+{
+	return !access("/proc/lockdep", F_OK);
+}
+
+pid_t fork_helper(void)
+{
+	const pid_t pid = fork();
+
+	MUST(pid > 0 || (!pid && !prctl(PR_SET_PDEATHSIG, SIGKILL)));
+	return pid;
+}
+
+/* It must not have ended by itself. */
+void kill_helper(pid_t *pid)
+{
+	int status;
+
+	if (!*pid)
+		return;
+	MUST(!kill(*pid, SIGKILL) && waitpid(*pid, &status, 0) == *pid);
+	MUST(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
+	*pid = 0;
 }
 
 int count_in(const char *text, const char *part)

@@ -8,6 +8,7 @@
 #define LINE_H
 
 #include <flnet.h>
+#include <sys/types.h>
 
 #include "must.h"
 #include "wire.h"
@@ -44,6 +45,7 @@ struct line {
 	uint64_t sent_ns;	/* just before the peer's last frame */
 	uint32_t seq;		/* of the peer's last message */
 	struct turn turn;	/* the node's last */
+	bool may_be_cut;	/* then the peer's socket may fail */
 };
 
 /* host.c */
@@ -55,6 +57,12 @@ void new_namespace(void);
 void write_file(const char *path, const char *text);
 /* Returns the kernel log since the last call. */
 const char *kernel_log(void);
+/* The number that an environment variable holds, or @otherwise. */
+unsigned long number_from(const char *variable, unsigned long otherwise);
+bool is_debug_kernel(void);
+/* Returns 0 in a child that dies with its parent. */
+pid_t fork_helper(void);
+void kill_helper(pid_t *pid);
 int count_in(const char *text, const char *part);
 
 /* Waits on a condition, for 20 s at most, and returns it. */
@@ -108,6 +116,6 @@ bool checksums_are_right(const struct heard *heard);
 #define PEER(line, number)	(&(line)->status->peer[number])
 #define COUNT(line, name)	flnet_get_counter((line)->node, FLNET_CNT_##name)
 /* How late a timer may be: generous, because the tests also run on real boxes. */
-#define SLACK			(3 * MS)
+#define SLACK			((is_debug_kernel() ? 12 : 3) * MS)
 
 #endif

@@ -48,7 +48,7 @@ static void send_packet(struct line *line, const struct wire *wire, unsigned int
 	if (len < 60)
 		len = 60;
 	line->sent_ns = now_ns();
-	MUST(write(line->socket, frame, len) == len);
+	MUST(write(line->socket, frame, len) == len || line->may_be_cut);
 }
 
 void peer_send_from(struct line *line, struct wire wire, unsigned int last_octet)
@@ -117,6 +117,8 @@ bool peer_hear(struct line *line, struct heard *heard, unsigned int timeout_ms)
 	if (poll(&readable, 1, timeout_ms) <= 0)
 		return false;
 	len = recvmsg(line->socket, &message, 0);
+	if (len < 0 && line->may_be_cut)
+		return false;
 	MUST(len >= (ssize_t)sizeof(heard->head) + 64);
 	heard->time_ns = to_monotonic((struct timespec *)CMSG_DATA(control));
 	heard->wire.len = len - sizeof(heard->head);

@@ -9,7 +9,7 @@
 
 #define WORDS		1500
 /* These run in real time, on a host that may be busy. */
-#define PATIENCE_S	180
+#define PATIENCE_S	400
 
 static struct plant plant;
 static bool stop;
@@ -44,11 +44,13 @@ static void *count_up(void *commits)
 
 TEST_F_TIMEOUT(cable, nothing_is_torn_between_busy_writers_and_readers, PATIENCE_S)
 {
-	unsigned int commits[2] = {}, changes = 0, snapshots = 0, n;
+	const unsigned long wanted = number_from("FLNET_SNAPSHOTS", 100000);
+	unsigned int commits[2] = {}, changes = 0, snapshots = 0, tries, n;
 	struct flnet_snapshot snapshot;
 	static uint16_t words[WORDS];
 	pthread_t writers[2];
 	uint16_t last = 0;
+	int got;
 
 	plant_open(&plant, WORDS);
 	plant_add(&plant, true, "mft=10 tw=255 cpu=0");
@@ -58,12 +60,15 @@ TEST_F_TIMEOUT(cable, nothing_is_torn_between_busy_writers_and_readers, PATIENCE
 		ASSERT_EQ(0, pthread_create(&writers[n], NULL, count_up, &commits[n]));
 
 	/* From the writers' own node and from its peer, on the kernel's CPU and off it. */
-	for (; changes < 300; snapshots++) {
-		if (snapshots % 4096 == 0)
-			run_on(snapshots / 4096 % 2);
-		n = 1 + snapshots % 2;
-		if (flnet_snapshot(plant.node[n], 1, &snapshot, words, WORDS) == -EAGAIN)
+	for (tries = 0; changes < 300 || snapshots < wanted; tries++) {
+		if (tries % 4096 == 0)
+			run_on(tries / 4096 % 2);
+		n = 1 + tries % 2;
+		got = flnet_snapshot(plant.node[n], 1, &snapshot, words, WORDS);
+		if (got == -EAGAIN)
 			continue;
+		ASSERT_EQ(WORDS, got);
+		snapshots++;
 		ASSERT_EQ(0, memcmp(words, words + 1, sizeof(words) - sizeof(*words)));
 		if (n == 2 && words[0] != last) {
 			last = words[0];
@@ -75,7 +80,8 @@ TEST_F_TIMEOUT(cable, nothing_is_torn_between_busy_writers_and_readers, PATIENCE
 		pthread_join(writers[n], NULL);
 	EXPECT_EQ((uint16_t)(commits[0] + commits[1]),
 		  flnet_map_memory(plant.node[1])->area2[WORDS]);
-	TH_LOG("%u snapshots, %u + %u commits", snapshots, commits[0], commits[1]);
+	TH_LOG("%u snapshots of %u images, %u + %u commits", snapshots, changes, commits[0],
+	       commits[1]);
 	plant_close(&plant);
 }
 

@@ -83,7 +83,7 @@ TEST_F(ring, rmt_and_rct)
 			EXPECT_EQ(0, RCT(line->turn.token));
 	}
 	EXPECT_WITHIN(100 * MS, RING(line)->rmt_ns, 100 * MS + SLACK);
-	EXPECT_WITHIN(121, RCT(line->turn.token), 124);
+	EXPECT_WITHIN(121, RCT(line->turn.token), 121 + SLACK / MS);
 	EXPECT_WITHIN(50 * MS, RING(line)->rmt_min_ns, 50 * MS + SLACK);
 	EXPECT_EQ(RING(line)->rmt_ns, RING(line)->rmt_max_ns);
 	EXPECT_EQ(9, RING(line)->token_holder);
