@@ -131,6 +131,19 @@ the_unit_loads_the_module_again() {
 	contains "$(flnetctl list)" flnet0
 }
 
+the_unit_tries_again_for_a_late_interface() {
+	flnetctl del flnet0
+	ip link set eth1 down
+	ip link set eth1 name absent
+	refused flnetd.service systemctl restart flnetd
+	ip link set absent name eth1
+	for _ in $(seq 60); do
+		[ "$(property ActiveState)" != active ] || break
+		sleep 1
+	done
+	contains "$(flnetctl list)" flnet0
+}
+
 a_first_install_works_without_a_reboot() {
 	dpkg --purge flnet
 	groupdel flnet
@@ -189,8 +202,9 @@ packages)
 		restart_stop_and_reload_leave_the_ring_alone \
 		a_bad_file_is_refused_and_leaves_the_ring_alone \
 		an_upgrade_restarts_the_daemon_and_leaves_the_ring_alone \
-		the_unit_loads_the_module_again a_first_install_works_without_a_reboot \
-		purging_leaves_nothing the_kernel_has_not_complained
+		the_unit_loads_the_module_again the_unit_tries_again_for_a_late_interface \
+		a_first_install_works_without_a_reboot purging_leaves_nothing \
+		the_kernel_has_not_complained
 	;;
 source)
 	checks make_install_needs_no_reboot the_node_joins_a_ring a_member_of_the_group_maps_it \
