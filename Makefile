@@ -10,12 +10,17 @@ say = $(if $(V),,@printf '  %-7s %s\n' '$(1)' '$@';)
 all: tools module
 
 help:
-	@echo 'make [KDIR=headers]   flnet.ko, libflnet, flnetctl and the examples'
+	@echo 'make [KDIR=headers]   flnet.ko, libflnet, flnetctl, flnetd and the examples'
 	@echo 'make demo             a ring of three nodes, in QEMU'
 	@echo 'make test             the simulator, then the kselftests in QEMU'
+	@echo 'make test-all         the same, and the fuzzers, a debug kernel and other kernels'
+	@echo 'make test-install     installs the packages and a clone, on Debian in QEMU'
 	@echo 'make run_tests        the kselftests on this box, as root'
 	@echo 'make lint             checkpatch, sparse, clang-tidy, shellcheck and more'
 	@echo 'make install          honours DESTDIR and PREFIX'
+	@echo 'make install-dkms     the same, with the module rebuilt for each new kernel'
+	@echo 'make uninstall'
+	@echo 'make deb              Debian packages'
 	@echo 'make clean'
 
 module:

@@ -125,7 +125,7 @@ const char *flnet_strerror(int error)
 	case ENODEV:
 		return "the node has been deleted";
 	case EACCES:
-		return "no permission: run as root, or get access to /dev/flnet*";
+		return "no permission: join the group flnet to use a node, or be root to add or delete one";
 	case ENOTTY:
 		return "not an FL-net node";
 	case ENOLINK:

@@ -88,8 +88,12 @@ struct flnet_config {
 	__u8 reserved[175];
 };
 
-#define FLNET_CONFIG_DEFAULTS \
-	{ .tw_ms = 50, .mft_100us = 1, .version = 2, .vendor = "flnet", .model = "Linux" }
+/* Every field, in order: C++ warns of one that is left out. */
+#define FLNET_CONFIG_DEFAULTS { \
+	.ifname = "", .region = { { 0, 0 }, { 0, 0 } }, .flags = 0, .cpu = 0, .node = 0, \
+	.tw_ms = 50, .mft_100us = 1, .version = 2, .name = "", .vendor = "flnet", \
+	.model = "Linux", .mode = 0, .bct = 0, .ppt = 0, .rpl = 0, .ack_layout = 0, \
+	.reserved = { 0 } }
 
 /* ---- Status (JEM 1479 7.3.2 - 7.3.6) ---- */
 

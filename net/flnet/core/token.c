@@ -130,21 +130,22 @@ static u64 blocks_ns(const struct flnet_core *core)
 /*
  * Two tokens merge when one is heard while the other is held (JEM 1479 9.1.4). If
  * holds are short, or the two are passed at the same moment, that may never happen.
- * So after a sign of a second token our holds vary, and one drifts onto the other.
- * In a ring of two only we may have seen the sign, and with Ver.1 there is none.
+ * So after a sign of a second, the highest node, whose token always yields, holds it
+ * for a varying time. In a ring of two the other may be alone in having seen the
+ * sign, and a copy of a Ver.1 token need not give any.
  */
 static u64 first_frame_delay_ns(struct flnet_core *core)
 {
 	const struct flnet_self *self = &core->status->self;
 	const u64 tw_ns = flnet_ms(self->config.tw_ms);
-	const bool pair = core->status->ring.peers == 1;
+	const struct flnet_ring *ring = &core->status->ring;
 	u64 spare_ns;
 
 	if (core->token.uneven_turns)
 		core->token.uneven_turns--;
-	else if (!pair || self->config.version != 1)
+	else if (self->config.version != 1)
 		return mft_ns(core);
-	if (!pair && self->node > core->peers.lowest)
+	if (ring->peers > 1 && ring->next_node > self->node)
 		return mft_ns(core);
 	spare_ns = (tw_ns - min_t(u64, blocks_ns(core), tw_ns)) / 2;
 	return mft_ns(core) +
