@@ -14,15 +14,15 @@
 struct bystander {
 	const char *name;
 	int policy, priority;
-	uint64_t prompt_ns;	/* nine in ten wake-ups are no later than this */
+	unsigned int slacks;	/* nine in ten wake-ups are no later than so many SLACK */
 	pthread_t thread;
 	unsigned int rounds, late_rounds;
 	uint64_t worst_ns;
 };
 
 static struct bystander bystanders[] = {
-	{ "FIFO", SCHED_FIFO, 80, 2 * SLACK },
-	{ "ordinary", SCHED_OTHER, 0, 20 * SLACK },
+	{ "FIFO", SCHED_FIFO, 80, 2 },
+	{ "ordinary", SCHED_OTHER, 0, 20 },
 };
 
 static uint64_t watched_since_ns;
@@ -44,7 +44,7 @@ static void *stand_by(void *argument)
 		for (work = 0; work < 2000; work++)
 			;
 		task->rounds++;
-		task->late_rounds += late_ns > task->prompt_ns;
+		task->late_rounds += late_ns > task->slacks * SLACK;
 		if (late_ns > task->worst_ns)
 			task->worst_ns = late_ns;
 	}
@@ -75,7 +75,7 @@ static bool box_was_responsive(void)
 		       task->name, task->rounds, watched_ms, task->late_rounds,
 		       task->worst_ns / US);
 		responsive &= task->late_rounds <= task->rounds / 10 &&
-			      task->rounds >= watched_ms * MS / task->prompt_ns / 2 &&
+			      task->rounds >= watched_ms * MS / (task->slacks * SLACK) / 2 &&
 			      task->worst_ns < 2000 * MS;
 	}
 	fflush(stdout);

@@ -106,7 +106,12 @@ unsigned long number_from(const char *variable, unsigned long otherwise)
 /* One with lockdep, which is many times slower, and whose objects are larger. */
 bool is_debug_kernel(void)
 {
-	return !access("/proc/lockdep", F_OK);
+	static int answer = -1;
+
+	/* Timed loops ask. */
+	if (answer < 0)
+		answer = !access("/proc/lockdep", F_OK);
+	return answer;
 }
 
 pid_t fork_helper(void)
