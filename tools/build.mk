@@ -36,7 +36,7 @@ tool_targets := $(static_lib) $(shared_lib) tools/libflnet/libflnet.so $(flnetct
 
 tools: $(tool_targets)
 	@$(if $(filter HAVE_PCAP,$(features)),:,echo 'flnetctl lacks analyze: install libpcap-dev.' >&2)
-	@$(if $(filter HAVE_CURSES,$(features)),:,echo 'flnetctl lacks top: install libncurses-dev.' >&2)
+	@$(if $(filter HAVE_CURSES,$(features)),:,echo 'flnetctl top is not live: install libncurses-dev.' >&2)
 
 # Rewritten only when it changes, so that a library installed later is picked up.
 $(out)/features: FORCE

@@ -79,7 +79,7 @@ def test_every_setting_arrives():
         log_of(file.read())
     equal(ctl("status")["settings"],
           {"node": 10, "area1": {"address": 0, "words": 4}, "area2": {"address": 16, "words": 64}, "tw": 100, "mft": 10,
-           "name": "press#2", "vendor": "A # B", "model": "PC", "version": 3, "monitor": False, "remote_config": True,
+           "name": "press#2", "vendor": "A # B", "model": "PC #1", "version": 3, "monitor": False, "remote_config": True,
            "cpu": None, "mode": 0x82, "bct": 0x80000000, "ppt": 0x40000000, "rpl": 0x08000000, "ack_layout": 1})
 
 
@@ -109,7 +109,7 @@ def test_nothing_is_half_applied():
             equal(nodes(), ["flnet0", "flnet1"])
             assert is_undisturbed()
         # This fails only once the old node has gone.
-        contains(failure_of("[node flnet0]\nifname = eth4\n" + PRESS.replace("node a", "node flnet3")), "flnet0 is back")
+        contains(failure_of("[node flnet0]\nifname = eth4\n" + PRESS.replace("node a", "node flnet3"), 3), "flnet0 is back")
     equal(interfaces(), {"flnet0": "eth1", "flnet1": "eth2"})
     ctl("status --wait 10")
 

@@ -96,6 +96,20 @@ def test_nobody_there():
     ctl("add ifname=eth1")
     (found,) = diagnose()
     contains(found["cause"], "no FL-net frame has reached eth1")
+    # This may be the office's port, or a plant's own subnet.
+    run("ip -b -", input="address flush eth1\naddress add 10.0.0.5/24 dev eth1\n")
+    assert "del" not in only(diagnose(), "address", "warning")["cure"]
+
+
+def test_the_files_other_nodes_and_an_alternative_name():
+    run("ip link property add dev eth1 altname line1")
+    run("ip link set eth2 down")
+    ctl("add ifname=line1")
+    with open("/tmp/two.conf", "w") as file:
+        file.write("[node a]\nifname = line1\n[node b]\nifname = eth9\n")
+    found = diagnose("--config /tmp/two.conf")
+    equal([each["check"] for each in found], ["node", "carrier"])
+    contains(found[0]["cause"], "[node b]")
 
 
 def test_wrong_address_or_netmask_and_the_cure_works():
@@ -225,11 +239,35 @@ def test_a_ring_of_version_2():
 
 def test_a_monitor_is_told_what_would_go_wrong():
     make_ring_of_version(1)
-    ctl("add ifname=eth1 monitor=1 node=3 area1=3,1")
+    ctl("add ifname=eth1 monitor=1 node=3 area1=3,1 tw=5")
     found = diagnose("eth1")
     contains(only(found, "duplicate")["cause"], "node number 3 is taken")
     contains(only(found, "overlap")["cause"], "would overlap that of node 4")
     equal(only(found, "version")["cure"], "set version=1")
+    contains(only(found, "tw")["cause"], "the ring's mft of 50")
+
+
+def test_a_loop_and_bad_frames():
+    ctl("add ifname=eth1")
+    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(0x800)) as cable:
+        cable.bind(("eth2", 0x800))
+        cable.settimeout(10)
+        own = cable.recv(2000)
+        cable.send(own)
+        # With no UDP checksum, and not "FACN".
+        cable.send(own[:40] + bytes(6) + own[46:])
+    found = diagnose()
+    contains(only(found, "loop", "warning")["cause"], "1 of our own frames")
+    contains(only(found, "bad-frames", "warning")["cause"], "1 frames have been refused")
+
+
+def test_a_token_held_past_tw():
+    ctl("add ifname=eth1 tw=1 mft=20")
+    ctl("add ifname=eth2")
+    eventually(lambda: ctl("counters")["hold_timeouts"])
+    found = diagnose()
+    contains(only(found, "watchdog")["cause"], "past tw")
+    contains(only(found, "tw")["cause"], "tw=1")
 
 
 def test_a_program_that_outranks_the_timer():

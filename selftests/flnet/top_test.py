@@ -18,9 +18,9 @@ def tmux(*arguments, code=0):
 
 
 @contextlib.contextmanager
-def terminal(arguments=""):
+def terminal(arguments="", kind="screen"):
     tmux("new-session", "-d", "-x", "80", "-y", "24",
-         f"trap : INT; TERM=screen flnetctl top -i 0.2 {arguments}; echo ended with $?; read line")
+         f"trap : INT; TERM={kind} flnetctl top -i 0.2 {arguments}; echo ended with $?; read line")
     try:
         yield
     finally:
@@ -137,6 +137,8 @@ def test_it_ends_by_itself_and_with_its_terminal():
     for arguments in "--count 2", "--timeout 0.5":
         with terminal(arguments):
             screen("ended with 0")
+    with terminal(kind="unheard-of"):
+        contains(screen("ended with 0"), "There are no tags")
     with terminal():
         screen("NOT IN A RING")
     eventually(lambda: open("/sys/module/flnet/refcnt").read() == "0\n")

@@ -106,6 +106,21 @@ TEST(rct_does_not_follow_a_lap_in_which_the_box_stood_still)
 	EXPECT_EQ(rct_ns, RING(node)->rct_ns);
 }
 
+TEST(but_follows_a_ring_whose_every_lap_looks_disturbed)
+{
+	const struct actor peer = actor(9);
+	struct sim_node *node = sim_in_ring("node=5", &peer);
+	int lap;
+
+	for (lap = 0; lap < 25; lap++) {
+		sim_run(lap < 5 ? 1 * MS : 10 * MS);
+		if (lap >= 5)
+			sim_inject(node, wire_token(&peer, 10));
+		sim_lap(node, &peer);
+	}
+	EXPECT_GT(RING(node)->rct_ns, 10 * MS);
+}
+
 /* Each gets a token at the same moment, so neither hears one while it holds its own. */
 static void cross_tokens(struct __test_metadata *_metadata, const char *first, const char *second)
 {

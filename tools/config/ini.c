@@ -109,11 +109,10 @@ size_t ini_split(char *text, char **fields, size_t max)
 /* A comment starts a line, or follows a space, so that "name = press#2" keeps its name. */
 static int cut_comment(struct ini *ini, char *line)
 {
-	bool quoted = false;
-	char *c;
+	char *c, quote = 0, last = 0;
 
 	for (c = line; *c; c++) {
-		if (!quoted && strchr("#;", *c) && (c == line || strchr(BLANKS "]\"", c[-1])))
+		if (!quote && strchr("#;", *c) && (c == line || strchr(BLANKS "]\"'", c[-1])))
 			break;
 		if ((unsigned char)*c > '~')
 			return ini_refuse(ini,
@@ -122,10 +121,15 @@ static int cut_comment(struct ini *ini, char *line)
 		if (*c < ' ' && *c != '\t')
 			return ini_refuse(ini, "column %td is the control character 0x%02x",
 					  c - line + 1, *c);
-		quoted ^= *c == '"';
+		if (*c == quote)
+			quote = 0;
+		else if (!quote && (*c == '"' || (*c == '\'' && last == '=')))
+			quote = *c;
+		if (!strchr(BLANKS, *c))
+			last = *c;
 	}
 	*c = '\0';
-	if (quoted)
+	if (quote)
 		return ini_refuse(ini, "a quotation mark is not closed");
 	if (strlen(trim(line)) > INI_LINE_MAX)
 		return ini_refuse(ini, "the line has more than %d characters", INI_LINE_MAX);

@@ -6,7 +6,7 @@
 #define CURE_NUMBER	"give one of the two another address and node number"
 #define CURE_OVERLAP	"move one of the two regions; flnetctl nodes shows them all"
 #define CURE_VERSION	"Ver.1 nodes and later ones cannot share a ring: change or remove it"
-#define CURE_WATCHDOG	"see the timer and irq findings; flnetctl rejoin clears this"
+#define CURE_WATCHDOG	"see the tw, timer and irq findings; then flnetctl counters --clear"
 
 static void __printf(4, 5) warn(struct warnings *warnings, const char *check, const char *cure,
 				const char *format, ...)
@@ -64,7 +64,9 @@ static void warn_of_peer(struct warnings *warnings, const struct flnet_self *sel
 void find_warnings(struct warnings *warnings, const struct flnet *node,
 		   const struct flnet_self *self)
 {
+	struct flnet_config as_member = self->config;
 	struct flnet_peer peer;
+	struct flnet_ring ring;
 	unsigned int n;
 
 	warnings->count = 0;
@@ -78,7 +80,14 @@ void find_warnings(struct warnings *warnings, const struct flnet *node,
 	if (self->other_version_node && self->reason != FLNET_REASON_OTHER_VERSION)
 		warn(warnings, "version", CURE_VERSION, "node %u speaks another FL-net version",
 		     self->other_version_node);
-	if (self->own_status & FLNET_OWN_WATCHDOG)
+	flnet_get_ring(node, &ring);
+	as_member.flags = 0;
+	as_member.mft_100us = max(as_member.mft_100us, ring.mft_100us);
+	if (flnet_settings_tw_too_short(&as_member))
+		warn(warnings, "tw", "raise tw, or send fewer words",
+		     "with the ring's mft of %u, our frames take longer than tw=%u",
+		     as_member.mft_100us, as_member.tw_ms);
+	if (flnet_get_counter(node, FLNET_CNT_HOLD_TIMEOUTS))
 		warn(warnings, "watchdog", CURE_WATCHDOG,
 		     "we have held a token past tw: raise tw, or the timer's priority");
 	for (n = FLNET_NODE_MIN; n <= FLNET_NODE_MAX; n++)

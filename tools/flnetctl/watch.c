@@ -96,8 +96,12 @@ static void print_line(const struct watch *watch, const struct invocation *run)
 static int look(struct watch *watch, const struct invocation *run)
 {
 	struct picture *next = &watch->pictures[watch->now == watch->pictures];
-	const int error = take_picture(next, run->node, &watch->selection.bounds);
+	int error;
 
+	/* A program on another CPU may be committing without a pause. */
+	do
+		error = take_picture(next, run->node, &watch->selection.bounds);
+	while (error == -EAGAIN && !interrupted() && time_left_ms(run));
 	watch->before = watch->now;
 	watch->now = next;
 	watch->time_ns = monotonic_ns();

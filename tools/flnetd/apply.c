@@ -147,6 +147,22 @@ static bool settle_index(struct plan *plan, struct step *step)
 	return refuse(plan, step, cause);
 }
 
+/* A CPU that cannot be taken offline has no such file. */
+static bool is_online(unsigned int cpu)
+{
+	char path[64];
+	FILE *file;
+	bool online;
+
+	sprintf(path, "/sys/devices/system/cpu/cpu%u/online", cpu);
+	file = fopen(path, "re");
+	if (!file)
+		return cpu < sysconf(_SC_NPROCESSORS_CONF);
+	online = fgetc(file) == '1';
+	fclose(file);
+	return online;
+}
+
 /* All that can be known beforehand, so that no running node is deleted in vain. */
 static bool check(struct plan *plan, struct step *step)
 {
@@ -158,8 +174,8 @@ static bool check(struct plan *plan, struct step *step)
 	if (!if_nametoindex(settings->ifname))
 		flnet_refuse(cause, "ifname %s: no such interface in this network namespace",
 			     settings->ifname);
-	else if (settings->cpu >= sysconf(_SC_NPROCESSORS_CONF))
-		flnet_refuse(cause, "there is no cpu %u", settings->cpu);
+	else if (settings->flags & FLNET_CONFIG_PIN_CPU && !is_online(settings->cpu))
+		flnet_refuse(cause, "there is no cpu %u online", settings->cpu);
 	else
 		return settle_index(plan, step);
 	return refuse(plan, step, cause);
@@ -197,9 +213,11 @@ static bool carry_out(struct plan *plan)
 	return true;
 }
 
-static void take_back(struct plan *plan)
+/* Returns whether a node that was running has been out of its ring. */
+static bool take_back(struct plan *plan)
 {
 	char cause[FLNET_ERROR_LEN];
+	bool disturbed = false;
 	struct step *step;
 
 	for_each_step(plan, step)
@@ -208,12 +226,14 @@ static void take_back(struct plan *plan)
 	for_each_step(plan, step) {
 		if (!step->deleted)
 			continue;
+		disturbed = true;
 		if (flnet_add_as(&plan->running[step->old_index].self.config, step->old_index,
 				 cause, sizeof(cause)) < 0)
 			say("flnet%d could not be put back: %s", step->old_index, cause);
 		else
 			say("flnet%d is back with its old settings, and rejoins", step->old_index);
 	}
+	return disturbed;
 }
 
 static void report(const struct plan *plan)
@@ -235,7 +255,7 @@ static void report(const struct plan *plan)
 			    plan->running[i].self.config.ifname, plan->path, i);
 }
 
-bool apply(const struct config *config, const char *path)
+enum result apply(const struct config *config, const char *path)
 {
 	static struct plan the_plan, *const plan = &the_plan;
 	struct step *step;
@@ -244,18 +264,16 @@ bool apply(const struct config *config, const char *path)
 	plan->path = path;
 	plan->count = config->node_count;
 	if (!survey(plan))
-		return false;
+		return RESULT_FAILED;
 	for_each_step(plan, step) {
 		step->node = &config->nodes[step - plan->steps];
 		match(plan, step);
 	}
 	for_each_step(plan, step)
 		if (!check(plan, step))
-			return false;
-	if (!carry_out(plan)) {
-		take_back(plan);
-		return false;
-	}
+			return RESULT_FAILED;
+	if (!carry_out(plan))
+		return take_back(plan) ? RESULT_TAKEN_BACK : RESULT_FAILED;
 	report(plan);
-	return true;
+	return RESULT_OK;
 }

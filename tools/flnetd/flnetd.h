@@ -6,12 +6,15 @@
 
 #include "../config/config.h"
 
+/* The exit codes. After the last two, to try again would be of no use, or do harm. */
+enum result { RESULT_OK, RESULT_FAILED, RESULT_BAD_INPUT, RESULT_TAKEN_BACK };
+
 /* service.c */
 void say(const char *format, ...) __printf(1, 2);
 void notify_manager(const char *state);
 
 /* apply.c */
 bool can_apply(const struct config *config);
-bool apply(const struct config *config, const char *path);
+enum result apply(const struct config *config, const char *path);
 
 #endif

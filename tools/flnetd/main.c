@@ -8,8 +8,6 @@
 #define WAIT_MAX_S	86400
 #define LOOKS_A_SECOND	10
 
-enum result { RESULT_OK, RESULT_FAILED, RESULT_BAD_INPUT };
-
 static struct config config;
 static const char *path;
 static bool only_check;
@@ -26,7 +24,8 @@ static void print_help(void)
 	       "      --wait SECONDS      for the module and the interfaces (default 0)\n"
 	       "  -h, --help              print this\n"
 	       "  -V, --version           print the version\n\n"
-	       "Exit codes: 0 done, 1 the nodes could not be made, 2 bad usage or a bad file.\n",
+	       "Exit codes: 0 done, 1 the nodes could not be made, 2 bad usage or a bad file,\n"
+	       "3 as 1, after a running node had been deleted and was put back.\n",
 	       config_default_path());
 }
 
@@ -108,6 +107,7 @@ static bool wait_for_box(const sigset_t *stop_signals)
 static int serve(void)
 {
 	sigset_t stop_signals, signals;
+	enum result result;
 	int number;
 
 	/* Blocked throughout, so that none ends us between a deletion and its replacement. */
@@ -121,11 +121,12 @@ static int serve(void)
 
 	if (!wait_for_box(&stop_signals))
 		return RESULT_OK;
-	if (!apply(&config, path))
-		return RESULT_FAILED;
+	result = apply(&config, path);
+	if (result)
+		return (int)result;
 	notify_manager("READY=1");
 	while (!sigwait(&signals, &number) && number == SIGHUP)
-		if (!load() || !apply(&config, path))
+		if (!load() || apply(&config, path))
 			say("the nodes keep the settings that they had");
 	return RESULT_OK;
 }

@@ -57,6 +57,7 @@ struct flnet_token {
 	u8 last_sender;
 	u8 uneven_turns;	/* left, after a sign of a second token */
 	bool lap_disturbed;
+	u8 laps_ignored;	/* such laps in a row that RCT has not followed */
 	bool message_in_lap;
 	bool message_slot_used;	/* in this turn: the time for one has passed */
 	bool message_sent;	/* in our last turn */

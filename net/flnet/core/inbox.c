@@ -81,13 +81,16 @@ static u8 dispatch(struct flnet_core *core, const struct flnet_arrival *in)
 
 static struct flnet_taken describe(const struct flnet_core *core, const struct flnet_frame *frame)
 {
-	u32 digest = frame->v_seq ^ frame->m_add ^ (frame->sna << 16 | frame->tcd);
+	const u32 fields[] = { frame->v_seq, frame->m_add, frame->tcd, frame->dna,
+			       frame->data_bytes };
 	unsigned int i;
+	u32 digest = 0;
 
-	digest = (digest * DIGEST_PRIME ^ (frame->dna << 16 | frame->data_bytes)) * DIGEST_PRIME;
+	for (i = 0; i < ARRAY_SIZE(fields); i++)
+		digest = (digest ^ fields[i]) * DIGEST_PRIME;
 	for (i = 0; i < frame->data_bytes && i < DIGEST_BYTES; i++)
 		digest = (digest ^ frame->data[i]) * DIGEST_PRIME;
-	return (struct flnet_taken){ frame->seq, digest, core->now_ns >> 30 };
+	return (struct flnet_taken){ frame->seq, digest, core->now_ns >> 30, frame->sna };
 }
 
 /*
@@ -101,7 +104,7 @@ static bool was_taken(const struct flnet_inbox *inbox, const struct flnet_taken 
 
 	for (taken = inbox->taken; taken < inbox->taken + FLNET_TAKEN_KEPT; taken++)
 		if (taken->seq == message->seq && taken->digest == message->digest &&
-		    message->second - taken->second < TAKEN_SECONDS)
+		    taken->node == message->node && message->second - taken->second < TAKEN_SECONDS)
 			return true;
 	return false;
 }

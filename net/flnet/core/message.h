@@ -65,8 +65,9 @@ struct flnet_source {
 /* A message that we have taken. */
 struct flnet_taken {
 	u32 seq;
-	u32 digest;		/* of its sender, addressee and start */
+	u32 digest;		/* of its V_SEQ, addressee, service and start */
 	u32 second;		/* when, in units of 2^30 ns */
+	u8 node;
 };
 
 struct flnet_inbox {

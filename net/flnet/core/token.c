@@ -3,8 +3,9 @@
 #include "internal.h"
 
 #define MFT_UNIT_NS		(100 * NSEC_PER_USEC)
-/* Laps with messages that an RCT from one without outlasts. */
+/* Laps with messages, or with a lost token, that an RCT from a plain one outlasts. */
 #define RCT_LIFE_LAPS		16
+#define SMALL_RING		4
 #define UNEVEN_TURNS		32
 #define UNEVEN_MAX_NS		(800 * NSEC_PER_USEC)
 /* Preamble, Ethernet, IP and UDP headers, and the frame check sequence. */
@@ -42,9 +43,12 @@ static void update_rct(struct flnet_core *core)
 	struct flnet_ring *ring = &core->status->ring;
 	struct flnet_token *token = &core->token;
 
-	/* Or each wait for RCT would make the next a fifth longer. */
-	if (token->received < FLNET_LAPS || (token->lap_disturbed && ring->rct_ns))
+	if (token->received < FLNET_LAPS)
 		return;
+	/* Or each wait for RCT would make the next a fifth longer. */
+	if (token->lap_disturbed && ring->rct_ns && ++token->laps_ignored < RCT_LIFE_LAPS)
+		return;
+	token->laps_ignored = 0;
 	if (!token->message_in_lap) {
 		token->rct_laps_left = RCT_LIFE_LAPS;
 	} else if (token->rct_laps_left) {
@@ -131,8 +135,8 @@ static u64 blocks_ns(const struct flnet_core *core)
  * Two tokens merge when one is heard while the other is held (JEM 1479 9.1.4). If
  * holds are short, or the two are passed at the same moment, that may never happen.
  * So after a sign of a second, the highest node, whose token always yields, holds it
- * for a varying time. In a ring of two the other may be alone in having seen the
- * sign, and a copy of a Ver.1 token need not give any.
+ * for a varying time. In a small ring two tokens can look like one to all but the
+ * node that got the copy, and with Ver.1 to that node too.
  */
 static u64 first_frame_delay_ns(struct flnet_core *core)
 {
@@ -145,7 +149,7 @@ static u64 first_frame_delay_ns(struct flnet_core *core)
 		core->token.uneven_turns--;
 	else if (self->config.version != 1)
 		return mft_ns(core);
-	if (ring->peers > 1 && ring->next_node > self->node)
+	if (ring->peers >= SMALL_RING && ring->next_node > self->node)
 		return mft_ns(core);
 	spare_ns = (tw_ns - min_t(u64, blocks_ns(core), tw_ns)) / 2;
 	return mft_ns(core) +

@@ -30,6 +30,27 @@ static int choose_node(struct invocation *run, const char *ifname, unsigned int 
 	return ifname ? -ENOENT : flnet_open(&run->node, run->device, flags);
 }
 
+/* N of the node on @ifname in this namespace, or -1. */
+static int node_on(const char *ifname)
+{
+	unsigned int indexes[FLNET_MAX_DEVICES];
+	int i, found = -1;
+	struct flnet_self self;
+	struct flnet *node;
+	char device[16];
+
+	for (i = flnet_list(indexes) - 1; found < 0 && i >= 0; i--) {
+		sprintf(device, "flnet%u", indexes[i]);
+		if (flnet_open(&node, device, 0))
+			continue;
+		flnet_get_self(node, &self);
+		if (flnet_is_local(node) == 1 && !strcmp(ifname, self.config.ifname))
+			found = (int)indexes[i];
+		flnet_close(node);
+	}
+	return found;
+}
+
 static void report_no_node(const struct invocation *run, int error)
 {
 	if (error == -EACCES) {
@@ -52,10 +73,18 @@ static void examine_file(const struct invocation *run, struct patient *patient)
 	static struct config config;
 	char message[INI_ERROR_LEN];
 	const int error = config_load(&config, config_path(run), message);
+	const struct config_node *node;
 
 	if (error && (error != -ENOENT || run->option[OPTION_CONFIG])) {
 		finding(LEVEL_FAULT, "config", "%s", message);
 		cure("mend the file, or flnetd will make no node at the next boot");
+	}
+	for (node = config.nodes; patient->node && node < config.nodes + config.node_count; node++) {
+		if (flnet_is_local(patient->node) != 1 || node_on(node->settings.ifname) >= 0)
+			continue;
+		finding(LEVEL_FAULT, "node", "[node %s] of %s does not exist", node->name,
+			config_path(run));
+		cure("systemctl restart flnetd, and read journalctl -u flnetd");
 	}
 	if (config.node_count && !patient->ifname[0])
 		memcpy(patient->ifname, config.nodes[0].settings.ifname, IFNAMSIZ);
@@ -79,7 +108,8 @@ static void examine_network(struct patient *patient)
 	link = examine_interface(patient);
 	if (link == LINK_MISSING)
 		return;
-	examine_ports(patient);
+	if (patient->node || node_on(patient->ifname) < 0)
+		examine_ports(patient);
 	if (link == LINK_UP)
 		examine_wire(patient);
 	examine_address(patient);
@@ -89,6 +119,7 @@ static void examine_network(struct patient *patient)
 static int admit(struct invocation *run, struct patient *patient)
 {
 	const char *ifname = run->arg_count ? run->args[0] : NULL;
+	unsigned int indexes[FLNET_MAX_DEVICES];
 	struct flnet_info info = {};
 	int error;
 
@@ -103,6 +134,11 @@ static int admit(struct invocation *run, struct patient *patient)
 	ioctl(flnet_fd(run->node), FLNET_IOC_INFO, &info);
 	sprintf(patient->device, "flnet%u", info.index);
 	patient->node = run->node;
+	if (!ifname && !run->option[OPTION_DEVICE] && flnet_list(indexes) > 1) {
+		finding(LEVEL_UNCHECKED, "node", "this is of %s alone, and the box has more nodes",
+			patient->device);
+		cure("flnetctl list shows them, and flnetctl -d flnetN doctor examines one");
+	}
 	flnet_get_self(run->node, &patient->self);
 	memcpy(patient->ifname, patient->self.config.ifname, IFNAMSIZ);
 	return RESULT_OK;

@@ -97,7 +97,8 @@ unsigned int findings_end(void)
 		printf("\n%u fault%s, %u warning%s.\n", faults, faults == 1 ? "" : "s", warnings,
 		       warnings == 1 ? "" : "s");
 	} else {
-		puts("\nNothing is wrong.");
+		puts(counts[LEVEL_UNCHECKED] ? "\nNothing is wrong with what was checked." :
+					       "\nNothing is wrong.");
 	}
 	return faults;
 }

@@ -50,6 +50,8 @@ static long look_up(struct patient *patient)
 	struct ifaddrs *all = NULL, *entry;
 	long flags = -1;
 
+	/* The node may know it by an alternative name. */
+	if_indextoname(if_nametoindex(patient->ifname), patient->ifname);
 	getifaddrs(&all);
 	for (entry = all; entry; entry = entry->ifa_next) {
 		if (!is_on(entry, patient->ifname))
@@ -136,7 +138,7 @@ static bool find_own_fault(const struct patient *patient)
 
 	if (!patient->address)
 		finding(LEVEL_FAULT, "address", "%s has no IPv4 address", patient->ifname);
-	else if (!customary && !patient->ring_heard)
+	else if (!customary && !patient->ring_heard && (follow || only_mask))
 		finding(LEVEL_FAULT, only_mask ? "netmask" : "address",
 			"%s has the wrong %s: it is %s/%d, and %s %s/%d", patient->ifname,
 			only_mask ? "netmask" : "address", format_ipv4(patient->address).s,
@@ -167,6 +169,12 @@ void examine_address(struct patient *patient)
 			__builtin_popcount(patient->netmask));
 		cure("give that node an address and netmask like ours, or us one like its");
 		patient->explained = true;
+	} else if (!patient->ring_heard && !is_customary(patient->address, patient->netmask)) {
+		finding(LEVEL_WARNING, "address",
+			"%s has the address %s/%d, and FL-net is on 192.168.250.0/24 by custom",
+			patient->ifname, format_ipv4(patient->address).s,
+			__builtin_popcount(patient->netmask));
+		cure("none, if your ring uses this subnet; or else, if this is the FL-net port, give it 192.168.250.NODE/24");
 	} else if (node && node != (patient->address & 0xff)) {
 		finding(LEVEL_WARNING, "address",
 			"we are node %u at %s: other devices may send our messages to .%u", node,

@@ -27,7 +27,15 @@ void examine_kernel(void)
 	cure("boot a real-time kernel (Debian: linux-image-rt-amd64)");
 }
 
-/* Of the programs that can hold @ours up, the worst: one that uses the node, if any does. */
+/* A program that uses the node comes before any other. */
+static bool is_worse(const struct thread *thread, const struct thread *than)
+{
+	if (than && thread->uses_node == than->uses_node)
+		return thread->priority > than->priority;
+	return !than || thread->uses_node;
+}
+
+/* The worst of the programs that can hold @ours up. */
 static const struct thread *rival_of(const struct threads *threads, const struct thread *ours)
 {
 	const struct thread *thread, *worst = NULL;
@@ -37,8 +45,7 @@ static const struct thread *rival_of(const struct threads *threads, const struct
 		CPU_AND(&both, &thread->cpus, &ours->cpus);
 		if (thread->role || thread->priority < ours->priority || !CPU_COUNT(&both))
 			continue;
-		if (!worst || thread->uses_node > worst->uses_node ||
-		    (thread->uses_node == worst->uses_node && thread->priority > worst->priority))
+		if (is_worse(thread, worst))
 			worst = thread;
 	}
 	return worst;
@@ -61,7 +68,7 @@ static void examine_role(const struct threads *threads, enum role role, const ch
 			continue;
 		if (len < sizeof(ids) - sizeof(" 4194304"))
 			len += sprintf(ids + len, " %d", thread->id);
-		if (!worst || rival->priority > worst->priority) {
+		if (is_worse(rival, worst)) {
 			worst = rival;
 			victim = thread;
 		}

@@ -40,8 +40,10 @@ static bool is_our_irq(const struct search *search, uint32_t irq)
 	char line[200];
 	uint32_t legacy;
 
-	if (read_line(line, sizeof(line), "/sys/bus/pci/devices/%s/msi_irqs/%u", bus, irq))
-		return true;
+	snprintf(line, sizeof(line), "/sys/bus/pci/devices/%s/msi_irqs", bus);
+	if (!access(line, F_OK))
+		return read_line(line, sizeof(line), "/sys/bus/pci/devices/%s/msi_irqs/%u", bus,
+				 irq);
 	if (read_line(line, sizeof(line), "/sys/bus/pci/devices/%s/irq", bus) &&
 	    parse_number(line, &legacy) && legacy == irq)
 		return true;

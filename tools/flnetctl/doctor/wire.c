@@ -85,15 +85,25 @@ static void listen_on(int fd, struct patient *patient, struct hearing *hearing)
 	hearing->filtered = rp_filter_drops() - filtered;
 }
 
+static bool has_rp_filter(const char *ifname)
+{
+	char line[8];
+
+	return read_line(line, sizeof(line), "/proc/sys/net/ipv4/conf/%s/rp_filter", ifname) &&
+	       line[0] != '0';
+}
+
 static void report_loss(const struct patient *patient, const struct hearing *hearing)
 {
 	const char *ifname = patient->ifname;
 
-	if (hearing->filtered) {
+	/* Its counter is for all interfaces, so a few drops prove nothing. */
+	if (2 * hearing->filtered >= hearing->frames - hearing->received &&
+	    (has_rp_filter("all") || has_rp_filter(ifname))) {
 		finding(LEVEL_FAULT, "rp_filter",
 			"rp_filter drops the frames, because the route to %s does not go through %s",
 			format_ipv4(hearing->source).s, ifname);
-		cure("remove the other route or address that ip route get %s shows; or sysctl net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.%s.rp_filter=0",
+		cure("remove the other route or address that ip route get %s shows; or sysctl net/ipv4/conf/all/rp_filter=0 net/ipv4/conf/%s/rp_filter=0",
 		     format_ipv4(hearing->source).s, ifname);
 	} else {
 		finding(LEVEL_FAULT, "firewall",

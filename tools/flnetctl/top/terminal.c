@@ -138,7 +138,7 @@ static bool show_until(const struct model *model, struct view *view, uint64_t en
 	return false;
 }
 
-int run_in_terminal(struct model *model, const struct invocation *run)
+bool run_in_terminal(struct model *model, const struct invocation *run)
 {
 	const int interval_ms = run->interval_ms < 0 ? DEFAULT_INTERVAL_MS :
 						       max(run->interval_ms, MIN_INTERVAL_MS);
@@ -148,10 +148,11 @@ int run_in_terminal(struct model *model, const struct invocation *run)
 
 	catch_interrupt();
 	terminal = newterm(NULL, stdout, stdin);
-	if (!terminal)
-		return fail(RESULT_FAILED,
-			    "the terminal type \"%s\" is unknown: set TERM, or use --once",
-			    getenv("TERM") ?: "");
+	if (!terminal) {
+		note("the terminal type \"%s\" is unknown: set TERM for a live view",
+		     getenv("TERM") ?: "");
+		return false;
+	}
 	cbreak();
 	noecho();
 	nodelay(stdscr, TRUE);
@@ -165,12 +166,12 @@ int run_in_terminal(struct model *model, const struct invocation *run)
 			update_model(model, run->node);
 	endwin();
 	delscreen(terminal);
-	return RESULT_OK;
+	return true;
 }
 #else
-int run_in_terminal(struct model *model, const struct invocation *run)
+bool run_in_terminal(struct model *model, const struct invocation *run)
 {
-	return fail(RESULT_FAILED,
-		    "this flnetctl was built without ncurses: use --once, or install libncurses-dev and build again");
+	note("this flnetctl was built without ncurses: for a live view, install libncurses-dev and build again");
+	return false;
 }
 #endif

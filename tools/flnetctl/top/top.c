@@ -74,8 +74,7 @@ int command_top(struct invocation *run)
 	update_model(&model, run->node);
 	memcpy(model.counters_before, model.counters, sizeof(model.counters));
 
-	if (!run->option[OPTION_ONCE] && isatty(STDOUT_FILENO))
-		return run_in_terminal(&model, run);
-	print_once(&model);
+	if (run->option[OPTION_ONCE] || !isatty(STDOUT_FILENO) || !run_in_terminal(&model, run))
+		print_once(&model);
 	return RESULT_OK;
 }

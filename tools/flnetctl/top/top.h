@@ -69,8 +69,8 @@ void scroll_from_here(struct screen *screen);
 /* top.c */
 void update_model(struct model *model, struct flnet *node);
 
-/* terminal.c */
-int run_in_terminal(struct model *model, const struct invocation *run);
+/* terminal.c. Returns false if it cannot drive this terminal. */
+bool run_in_terminal(struct model *model, const struct invocation *run);
 
 /* pages.c */
 void draw_page(struct screen *screen, const struct model *model, const struct view *view);
