@@ -105,15 +105,17 @@ static long slab_kib(void)
 	return strtol(strstr(text, "SUnreclaim:") + 11, NULL, 10);
 }
 
-/* Namespaces of earlier tests are freed meanwhile, so memory may well fall. */
+/* Some of it waits for a grace period. Namespaces of earlier tests go too, so it may fall. */
 static bool is_flat_since(long before_kib)
 {
 	long rise_kib;
-	const bool flat = EVENTUALLY((rise_kib = slab_kib() - before_kib) < FLAT_KIB);
+	int tries = 4;
 
+	while ((rise_kib = slab_kib() - before_kib) >= FLAT_KIB && --tries)
+		sleep_ms(500);
 	printf("# slab: %+ld KiB\n", rise_kib);
 	fflush(stdout);
-	return flat;
+	return rise_kib < FLAT_KIB;
 }
 
 static void discard_the_nodes_frames(void)
