@@ -200,8 +200,8 @@ void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_stati
 	struct flnet_packet packet;
 
 	packet.to = to;
-	core->ip_id++;
 	packet.ip_id = frame->ip_id ? frame->ip_id : core->ip_id;
+	core->ip_id++;
 	packet.port = port;
 	packet.extra = frame->extra;
 	packet.extra_bytes = frame->extra_bytes;
