@@ -6,12 +6,14 @@
 #   setup.sh packages NAME...   installs the Debian packages that are missing
 #   setup.sh host               the same, for those that building and run.sh need
 #   setup.sh kernel [FLAVOUR]   unpacks a Debian kernel and its headers
+#   setup.sh kernel debug       builds a kernel with the checks of debug.config
 #   setup.sh source             unpacks kselftest and checkpatch from the kernel source
 #
 # Kernels are unpacked into a cache, never installed: nothing goes to /boot.
 set -eu
 
 cache=${FLNET_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/flnet}
+vm=$(dirname "$0")
 source_package=linux-source-6.12
 lists_updated=
 
@@ -125,6 +127,24 @@ fetch_source() {
 	rm -r "${work:?}/usr"
 }
 
+build_debug_kernel() {
+	packages bc bison flex gcc libc6-dev libelf-dev make xz-utils
+	unpack "$source_package"
+	say "building the debug kernel, which takes about 23 minutes of CPU time"
+	tar -C "$work/usr/src" -xf "$work/usr/src/$source_package.tar.xz"
+	"$vm/debug-kernel.sh" "$work/usr/src/$source_package" "$work"
+	rm -r "${work:?}/usr"
+}
+
+# Its directory is named after its options. Whoever comes during the build waits for it.
+debug_kernel() {
+	options=$(grep -E '^(# )?CONFIG_' "$vm/debug.config" | sort | cksum)
+	mkdir -p "$cache"
+	exec 9>"$cache/kernel-debug.lock"
+	flock 9
+	cached "$cache/kernel-debug-${options% *}" build_debug_kernel
+}
+
 case ${1:-} in
 packages)
 	shift
@@ -139,7 +159,11 @@ host)
 	;;
 kernel)
 	flavour=${2:-rt-amd64}
-	cached "$cache/kernel-$flavour" fetch_kernel
+	if [ "$flavour" = debug ]; then
+		debug_kernel
+	else
+		cached "$cache/kernel-$flavour" fetch_kernel
+	fi
 	;;
 source)
 	cached "$cache/$source_package" fetch_source
