@@ -42,6 +42,10 @@ suite_sources := $(filter-out %_test.c,$(wildcard selftests/flnet/*.c)) $(test_l
 suite_objects := $(suite_sources:%.c=$(out)/test/%.o) $(call objects,net/flnet/core/settings.c)
 suite_programs := $(patsubst selftests/%.c,$(suite)/%,$(wildcard selftests/flnet/*_test.c))
 
+# allocation_test needs fault injection, which only the debug kernel has.
+listed_programs := $(filter-out %/allocation_test,$(suite_programs)) \
+	$(wildcard selftests/flnet/*_test.py)
+
 $(out)/test/%.o: %.c selftests/build.mk
 	@mkdir -p $(@D)
 	$(call say,CC)$(compile) $(test_flags) -O1 -c -o $@ $<
@@ -56,7 +60,7 @@ selftests: $(suite_programs) tools
 	@cp selftests/flnet/*.py selftests/guest/*.py selftests/lib/*.py \
 		selftests/host/flnet-1.conf selftests/flnet/settings $(suite)/flnet
 	@cp $(flnetctl) $(flnetd) $(examples) tools/examples/*.py $(suite)/bin
-	@printf 'flnet:%s\n' $(notdir $(suite_programs) $(wildcard selftests/flnet/*_test.py)) \
+	@printf 'flnet:%s\n' $(notdir $(listed_programs)) \
 		>$(suite)/kselftest-list.txt
 
 run_tests: selftests module

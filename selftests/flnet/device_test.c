@@ -221,6 +221,8 @@ static long kernel_kib(void)
 
 TEST_F(cable, a_node_takes_at_most_256_kib_whatever_the_ring)
 {
+	/* KASAN holds on to the frames that have been freed. */
+	const long noise_kib = is_debug_kernel() ? 4096 : 128;
 	struct flnet_config config = config_from("area1=0,512 area2=0,8192");
 	int indexes[32], i;
 	long before;
@@ -245,7 +247,7 @@ TEST_F(cable, a_node_takes_at_most_256_kib_whatever_the_ring)
 			peer_send(line, wire_join(&other, REQUEST));
 	}
 	EXPECT_TRUE(EVENTUALLY(RING(line)->peers == 253));
-	EXPECT_GT(before + 128, kernel_kib());
+	EXPECT_GT(before + noise_kib, kernel_kib());
 	for (i = 0; i < 32; i++)
 		EXPECT_EQ(0, flnet_del(indexes[i]));
 }

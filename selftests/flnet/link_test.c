@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The node follows its interface, says why it is out, and comes back unaided. */
+#include <arpa/inet.h>
 #include <fcntl.h>
-#include <netinet/in.h>
+#include <net/if.h>
 #include <sched.h>
+#include <sys/ioctl.h>
 
 #include "fixture.h"
 
@@ -63,8 +65,12 @@ TEST_F(cable, an_interface_that_is_not_ready_is_waited_for)
 
 TEST_F(ring, a_new_address_gives_a_new_number)
 {
-	/* One in another network is no reason to leave. */
-	shell("ip addr add 192.0.2.1/24 dev eth1");
+	const struct sockaddr_in other = { AF_INET, .sin_addr.s_addr = inet_addr("192.0.2.1") };
+	struct ifreq alias = { .ifr_name = "eth1:1" };
+
+	/* One in another network is no reason to leave. To start ip can take longer than TW. */
+	memcpy(&alias.ifr_addr, &other, sizeof(other));
+	ASSERT_EQ(0, ioctl(line->socket, SIOCSIFADDR, &alias));
 	peer_lap(line);
 	EXPECT_EQ(0, COUNT(line, LEAVES));
 	shell("ip addr del 192.168.250.5/24 dev eth1 && ip addr add 192.168.250.6/24 dev eth1");
