@@ -5,7 +5,7 @@
 # shellcheck disable=SC2154 # jobs.sh sets them
 
 quick="$quick stress"
-rest="$rest debug_allocation endurance"
+rest="$rest debug_races debug_allocation endurance"
 own_guests="$own_guests|teardown_test|caller_test"
 
 # The debug kernel takes long to unpack Python, which these tests do not need.
