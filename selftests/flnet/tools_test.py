@@ -181,7 +181,8 @@ def test_names_from_the_wire_stay_text():
     equal(ctl("nodes")["nodes"][0]["name"].encode("latin-1"), name)
     contains(run("flnetctl nodes").stdout, r'\x1b[2J"\x5c\x0a\xff,\x7f')
     equal(ctl("status")["warnings"], ["node number 1 is taken: we could not join with it",
-                                      "our region would overlap that of node 1"])
+                                      "our region would overlap that of node 1",
+                                      "node 1 speaks another FL-net version: we could not join it"])
 
 
 def test_examples():

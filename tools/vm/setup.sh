@@ -40,8 +40,14 @@ as_root() {
 	fi
 }
 
+# Test jobs run side by side, and apt fails rather than waits.
+in_turn() {
+	mkdir -p "$cache"
+	(flock 8 && "$@") 8>"$cache/apt.lock"
+}
+
 update_lists() {
-	[ -n "$lists_updated" ] || as_root apt-get -qq update >&2
+	[ -n "$lists_updated" ] || in_turn as_root apt-get -qq update >&2
 	lists_updated=yes
 }
 
@@ -63,7 +69,7 @@ Documentation/testing.rst says how to supply the guest's kernel."
 	say "installing$missing"
 	update_lists
 	# shellcheck disable=SC2086 # a list of words
-	as_root env DEBIAN_FRONTEND=noninteractive \
+	in_turn as_root env DEBIAN_FRONTEND=noninteractive \
 		apt-get -qq install --no-install-recommends $missing >&2
 }
 
@@ -77,7 +83,7 @@ depends() {
 # unpack PACKAGE...: into $work.
 unpack() {
 	say "fetching $*"
-	(cd "$work" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@" >&2)
+	(cd "$work" && in_turn apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@" >&2)
 	for deb in "$work"/*.deb; do
 		dpkg-deb -x "$deb" "$work"
 		rm "$deb"
