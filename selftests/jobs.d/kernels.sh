@@ -5,11 +5,6 @@
 
 rest="$rest rt_6_12 plain_6_12 plain_6_1 compat arm64 pair"
 
-# apt does not wait for another job's apt.
-set_up() {
-	flock .build/apt.lock tools/vm/setup.sh "$@"
-}
-
 # quiet_build KERNEL [MAKE-ARGUMENT...]: builds the job's own module afresh, into
 # $FLNET_VM_KO. Anything that the build prints is a warning.
 quiet_build() {
@@ -25,7 +20,7 @@ quiet_build() {
 
 # Debian zeroes every stack variable. A pattern makes a forgotten one show.
 build_with_dirty_stack() {
-	kernel=$(set_up kernel "$FLNET_KERNEL") &&
+	kernel=$(tools/vm/setup.sh kernel "$FLNET_KERNEL") &&
 		quiet_build "$kernel" KCFLAGS=-ftrivial-auto-var-init=pattern
 }
 
@@ -55,7 +50,7 @@ job_plain_6_1() {
 }
 
 build_32_bit_suite() {
-	set_up packages lib32gcc-12-dev libc6-dev-i386 &&
+	tools/vm/setup.sh packages lib32gcc-12-dev libc6-dev-i386 &&
 		make -s selftests-32 >/dev/null &&
 		cp -r "$suite/run_kselftest.sh" "$suite/kselftest" "$suite/kselftest-list.txt" "$1" &&
 		cp selftests/flnet/settings "$1/flnet"
@@ -68,7 +63,7 @@ job_compat() {
 }
 
 build_for_arm64() {
-	set_up packages gcc-aarch64-linux-gnu && kernel=$(tools/vm/arm64-headers.sh) &&
+	tools/vm/setup.sh packages gcc-aarch64-linux-gnu && kernel=$(tools/vm/arm64-headers.sh) &&
 		quiet_build "$kernel" && readelf -h "$FLNET_VM_KO" | grep 'Machine: *AArch64'
 }
 
