@@ -221,7 +221,8 @@ static long kernel_kib(void)
 
 TEST_F(cable, a_node_takes_at_most_256_kib_whatever_the_ring)
 {
-	/* KASAN holds on to the frames that have been freed. */
+	/* KASAN pads each object, and holds on to those that have been freed. */
+	const long node_kib = is_debug_kernel() ? 384 : 256;
 	const long noise_kib = is_debug_kernel() ? 4096 : 128;
 	struct flnet_config config = config_from("area1=0,512 area2=0,8192");
 	int indexes[32], i;
@@ -235,7 +236,7 @@ TEST_F(cable, a_node_takes_at_most_256_kib_whatever_the_ring)
 		ASSERT_LE(0, indexes[i]);
 	}
 	TH_LOG("%ld KiB a node", (kernel_kib() - before) / 32);
-	EXPECT_WITHIN(100, (kernel_kib() - before) / 32, 256);
+	EXPECT_WITHIN(100, (kernel_kib() - before) / 32, node_kib);
 
 	line_add(line, "");
 	peer_admit(line);
