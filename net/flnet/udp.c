@@ -30,8 +30,8 @@ static void deliver(struct flnet_node *node, struct sk_buff *skb, const struct i
 				   node->linear);
 	/* TW counts the wait for the lock too, but the core's time must not go back. */
 	if (bytes)
-		flnet_core_receive(&node->core, max(now_ns, node->core.now_ns), &from, ntohs(ip->id),
-				   port, bytes, len);
+		flnet_core_receive(&node->core, max(now_ns, node->core.now_ns), &from,
+				   ntohs(ip->id), port, bytes, len);
 	flnet_node_unlock(node);
 }
 

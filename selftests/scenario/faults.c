@@ -15,7 +15,8 @@ static void restart(struct box *box)
 
 static u64 freeze_end_ns(const struct box *box)
 {
-	return sim_now + 1 + (chance(70) ? below(3 * box->config.tw_ms * MS) : below(FREEZE_MAX_NS));
+	return sim_now + 1 +
+	       (chance(70) ? below(3 * box->config.tw_ms * MS) : below(FREEZE_MAX_NS));
 }
 
 static void freeze(struct box *box)

@@ -79,7 +79,8 @@ void line_send(const struct sim_frame *frame)
 	watch_sent(flight->from, &frame->wire);
 
 	if (!lost)
-		schedule(flight, NULL, due_ns + (strikes(plan.delaying) ? below(plan.delay_ns) : 0));
+		schedule(flight, NULL,
+			 due_ns + (strikes(plan.delaying) ? below(plan.delay_ns) : 0));
 	/* A second copy, to all or to one. */
 	if (strikes(plan.doubling))
 		schedule(flight, chance(50) ? NULL : &plan.box[below(plan.count)],

@@ -12,7 +12,7 @@ u64 below(u64 limit)
 
 	z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
 	z = (z ^ z >> 27) * 0x94d049bb133111eb;
-	return limit ? (unsigned __int128)(z ^ z >> 31) * limit >> 64 : 0;
+	return limit ? (__uint128_t)(z ^ z >> 31) * limit >> 64 : 0;
 }
 
 bool chance(unsigned int percent)
@@ -53,10 +53,12 @@ static void choose_regions(unsigned int count)
 		room = FLNET_AREA2_WORDS - at2 - 16 * (count - i);
 		if (chance(10))
 			continue;
-		region->area1 = (struct flnet_span){ at1, below(FLNET_AREA1_WORDS / count + 1) % 17 };
+		region->area1.address = at1;
+		region->area1.words = below(FLNET_AREA1_WORDS / count + 1) % 17;
 		region->area2 = (struct flnet_span){ at2, 1 + below(15) };
 		if (chance(count < 17 ? 30 : 2))
-			region->area2.words += below(min_t(unsigned int, room, chance(3) ? 8192 : 1600));
+			region->area2.words +=
+				below(min_t(unsigned int, room, chance(3) ? 8192 : 1600));
 		at1 += region->area1.words;
 		at2 += region->area2.words;
 	}
@@ -65,7 +67,8 @@ static void choose_regions(unsigned int count)
 /* Every TW leaves time for its node's frames and a message, as its owner must see to. */
 static void choose_times(unsigned int count)
 {
-	const unsigned int largest_mft = chance(10) ? 0 : chance(10) ? 1 + below(10) : 10 + below(41);
+	const unsigned int largest_mft = chance(10) ? 0 :
+					 chance(10) ? 1 + below(10) : 10 + below(41);
 	const bool same_tw = chance(30);
 	struct flnet_config *config;
 	u64 turn_ns;

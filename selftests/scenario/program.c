@@ -62,7 +62,8 @@ static void on_ended(struct sim_node *node, const struct sim_job *job)
 	if (job->job.message.head.error)
 		return;
 	if (!message->arrived_in_life)
-		violation(box, "message %td is acknowledged, and never arrived", message - messages);
+		violation(box, "message %td is acknowledged, and never arrived",
+			  message - messages);
 	message->acknowledged = true;
 	totals.acknowledged++;
 }

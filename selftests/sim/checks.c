@@ -69,7 +69,8 @@ bool tables_agree(const struct sim_node *node)
 		if (peer->seq & 1 || !flnet_region_fits(&peer->region) ||
 		    member != (node->status->counter[FLNET_CNT_MEMBERS + n / 32] >> n % 32 & 1) ||
 		    (member && peer->mft_100us > RING(node)->mft_100us) ||
-		    (peer->flags & FLNET_PEER_VALID && (!member || peer->flags & FLNET_PEER_OVERLAP)))
+		    (peer->flags & FLNET_PEER_VALID &&
+		     (!member || peer->flags & FLNET_PEER_OVERLAP)))
 			return false;
 	}
 	return members == RING(node)->peers &&

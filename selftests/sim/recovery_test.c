@@ -10,7 +10,8 @@ static bool keep_blocks(const struct sim_frame *frame)
 {
 	if (SNA(&frame->wire) == 1 && TBN(&frame->wire) == 2 && block_count < 4) {
 		blocks[block_count / 2][block_count % 2] = *frame;
-		frame->from->memory->area2[0] = frame->from->memory->area2[599] = ++block_count;
+		frame->from->memory->area2[0] = ++block_count;
+		frame->from->memory->area2[599] = block_count;
 	}
 	return false;
 }

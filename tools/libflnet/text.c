@@ -125,7 +125,7 @@ const char *flnet_strerror(int error)
 	case ENODEV:
 		return "the node has been deleted";
 	case EACCES:
-		return "no permission: join the group flnet to use a node, or be root to add or delete one";
+		return "no permission: a node is for the group flnet, and add and del for root";
 	case ENOTTY:
 		return "not an FL-net node";
 	case ENOLINK:

@@ -79,8 +79,9 @@ static void examine_file(const struct invocation *run, struct patient *patient)
 		finding(LEVEL_FAULT, "config", "%s", message);
 		cure("mend the file, or flnetd will make no node at the next boot");
 	}
-	for (node = config.nodes; patient->node && node < config.nodes + config.node_count; node++) {
-		if (flnet_is_local(patient->node) != 1 || node_on(node->settings.ifname) >= 0)
+	for (node = config.nodes; node < config.nodes + config.node_count; node++) {
+		if (!patient->node || flnet_is_local(patient->node) != 1 ||
+		    node_on(node->settings.ifname) >= 0)
 			continue;
 		finding(LEVEL_FAULT, "node", "[node %s] of %s does not exist", node->name,
 			config_path(run));
