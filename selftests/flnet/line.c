@@ -15,10 +15,11 @@ void line_plug(struct line *line)
 	struct sockaddr_ll address = { .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_IP) };
 	const int on = 1, size = 1 << 22;
 
+	/* The end that comes up first drops frames until a work item has seen its carrier. */
 	shell("ip -b - <<-EOF\n"
 	      "link add eth1 address 02:00:00:00:01:05 type veth peer name peer0\n"
 	      "address add 192.168.250.5/24 dev eth1\n"
-	      "link set peer0 up\nlink set eth1 up\nEOF\n");
+	      "link set eth1 up\nlink set peer0 up\nEOF\n");
 	if (line->socket)
 		close(line->socket);
 	line->socket = socket(AF_PACKET, SOCK_RAW, 0);
