@@ -27,8 +27,8 @@ FAULTS = (
      "FLNET_STATE_TOKEN_WAIT);", "has no deadline"),
     ("only_the_own_mft_is_kept", "peers.c", "mft = max(mft, peer->mft_100us);", "", "within MFT"),
     ("a_late_token_is_sent", "token.c", "FLNET_TIMER_THT, self->config.tw_ms)", "FLNET_TIMER_THT, 255)", "after its TW"),
-    ("two_tokens_in_step_are_left_so", "token.c", "#define UNEVEN_TURNS\t\t32", "#define UNEVEN_TURNS 0",
-     "just one token"),
+    ("two_tokens_in_a_ring_of_two_are_left_in_step", "token.c", "uneven_turns = UNEVEN_TURNS;",
+     "uneven_turns = core->status->ring.peers > 1 ? UNEVEN_TURNS : 0;", "just one token"),
     ("a_dead_node_is_never_dropped", "peers.c", "if (peers->heard != core->status->ring.peers) {", "if (false) {",
      "wrong node table"),
 )
