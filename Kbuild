@@ -4,7 +4,8 @@ obj-m := flnet.o
 
 core := builtin core cyclic frame inbox jobs join log memory outbox peers self services \
 	settings token upper
-binding := chardev control endpoint events kmsg link main messages node socket timer trace udp
+binding := chardev control endpoint events kmsg link main messages node send socket timer \
+	trace udp
 flnet-y := $(core:%=net/flnet/core/%.o) $(binding:%=net/flnet/%.o)
 
 ccflags-y := -I$(src)/uapi -I$(src)/include -I$(obj)/net/flnet

@@ -103,6 +103,7 @@ union ioctl_arg {
 	struct flnet_subscribe subscribe;
 	struct flnet_lap_wait lap_wait;
 	struct flnet_upper upper;
+	s32 cpu;
 };
 
 static int ioctl_info(struct flnet_file *file, union ioctl_arg *arg)
@@ -161,6 +162,11 @@ static int ioctl_clear(struct flnet_file *file, union ioctl_arg *arg)
 	return 0;
 }
 
+static int ioctl_set_cpu(struct flnet_file *file, union ioctl_arg *arg)
+{
+	return flnet_timer_move(file->node, arg->cpu);
+}
+
 static const struct ioctl_row {
 	unsigned int command;
 	bool changes_node;
@@ -172,6 +178,7 @@ static const struct ioctl_row {
 	{ FLNET_IOC_SET_UPPER, true, ioctl_set_upper },
 	{ FLNET_IOC_REJOIN, true, ioctl_rejoin },
 	{ FLNET_IOC_CLEAR, true, ioctl_clear },
+	{ FLNET_IOC_SET_CPU, true, ioctl_set_cpu },
 };
 
 static long chardev_ioctl(struct file *filp, unsigned int command, unsigned long address)

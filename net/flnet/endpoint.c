@@ -102,6 +102,7 @@ static void wake_later(struct flnet_endpoint *endpoint)
 	if (node->wake_endpoint && node->wake_endpoint != endpoint)
 		wake_up_all(&node->wake_endpoint->wait);
 	node->wake_endpoint = endpoint;
+	node->wake |= FLNET_WAKE_ENDPOINT;
 }
 
 /* A socket, as with UDP, hears of failures and of responses, but not of an ACK. */

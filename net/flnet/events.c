@@ -22,14 +22,14 @@ void flnet_host_event(struct flnet_core *core, const struct flnet_event *event)
 
 	lockdep_assert_held(&node->lock);
 	*event_at(node, node->event_count++) = *event;
-	node->wake_events = true;
+	node->wake |= FLNET_WAKE_EVENTS;
 	if (event->type == FLNET_EVENT_STATUS)
 		flnet_kmsg_schedule(node);
 }
 
 void flnet_host_lap(struct flnet_core *core)
 {
-	flnet_node_of(core)->wake_laps = true;
+	flnet_node_of(core)->wake |= FLNET_WAKE_LAPS;
 }
 
 static u64 oldest_event(const struct flnet_node *node)
@@ -65,7 +65,7 @@ int flnet_events_subscribe(struct flnet_file *file, const struct flnet_subscribe
 		file->next_event = oldest_event(node);
 	WRITE_ONCE(file->event_mask, request->mask);
 	/* A thread that waits on this file may now be on the wrong queue. */
-	node->wake_events = true;
+	node->wake |= FLNET_WAKE_EVENTS;
 	flnet_node_unlock(node);
 	mutex_unlock(&file->lock);
 	return 0;

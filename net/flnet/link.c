@@ -72,6 +72,7 @@ void flnet_link_detach(struct flnet_node *node, enum flnet_reason reason)
 	stop(node, reason);
 	set_dev(node, NULL);
 	flnet_udp_close(node);
+	flnet_send_forget(node);
 	dev_put(dev);
 }
 

@@ -8,10 +8,10 @@
 
 #include "node.h"
 
-/* The promise of 256 KiB a node, with room left for its sockets and its device. */
+/* The promise of 256 KiB a node, with room left for its sockets, buffers and device. */
 static_assert(ALIGN(sizeof(struct flnet_node), SZ_4K) + ALIGN(sizeof(struct flnet_memory), SZ_4K) +
 	      ALIGN(sizeof(struct flnet_status), SZ_4K) +
-	      ALIGN(sizeof(struct flnet_output), SZ_4K) <= SZ_256K - SZ_8K);
+	      ALIGN(sizeof(struct flnet_output), SZ_4K) <= SZ_256K - SZ_16K);
 
 /* By index. Changed under RTNL. */
 DEFINE_XARRAY_ALLOC(flnet_nodes);
@@ -48,6 +48,33 @@ struct flnet_node *flnet_node_get(u32 index)
 	return node;
 }
 
+/* Does what the core has left for its host. */
+void flnet_node_settle_and_unlock(struct flnet_node *node, bool bh)
+	__releases(&node->lock)
+{
+	struct flnet_endpoint *endpoint = node->wake_endpoint;
+	const u8 wake = node->wake;
+
+	node->wake_endpoint = NULL;
+	node->wake = 0;
+	flnet_timer_arm(node);
+	/* Keeps @endpoint, which its owner may close as soon as the lock is free. */
+	rcu_read_lock();
+	if (bh)
+		spin_unlock_bh(&node->lock);
+	else
+		spin_unlock(&node->lock);
+
+	/* Last: on PREEMPT_RT a woken program may preempt us, and must find the lock free. */
+	if (endpoint)
+		wake_up_all(&endpoint->wait);
+	rcu_read_unlock();
+	if (wake & FLNET_WAKE_EVENTS)
+		wake_up_interruptible_all(&node->event_wait);
+	if (wake & (FLNET_WAKE_EVENTS | FLNET_WAKE_LAPS) && wq_has_sleeper(&node->lap_wait))
+		wake_up_interruptible_all(&node->lap_wait);
+}
+
 static struct flnet_node *node_alloc(struct net *net, const struct flnet_config *config)
 {
 	/* kmalloc() would round this up to a power of two. */
@@ -66,7 +93,6 @@ static struct flnet_node *node_alloc(struct net *net, const struct flnet_config 
 
 	node->net = net;
 	node->netns = net->ns.inum;
-	node->cpu = config->flags & FLNET_CONFIG_PIN_CPU ? config->cpu : -1;
 	spin_lock_init(&node->lock);
 	INIT_LIST_HEAD(&node->socket_endpoints);
 	init_waitqueue_head(&node->event_wait);
@@ -97,8 +123,7 @@ static int check_config(const struct flnet_config *config, char *error)
 {
 	if (flnet_settings_check(config, error))
 		return -EINVAL;
-	if (config->flags & FLNET_CONFIG_PIN_CPU &&
-	    (config->cpu >= nr_cpu_ids || !cpu_online(config->cpu))) {
+	if (config->flags & FLNET_CONFIG_PIN_CPU && !flnet_timer_can_use(config->cpu)) {
 		snprintf(error, FLNET_ERROR_LEN, "cpu %u is not online: it must be one of %*pbl",
 			 config->cpu, cpumask_pr_args(cpu_online_mask));
 		return -EINVAL;

@@ -18,12 +18,19 @@
 #include "core/settings.h"
 #include "endpoint.h"
 
+/* Two turns' worth, for a NIC that is slow to give them back. */
+#define FLNET_SEND_BUFFERS	4
+
 /* The interface's address, and who else on this box has one in its subnet. */
 struct flnet_subnet {
 	__be32 address;
 	__be32 mask;
 	DECLARE_BITMAP(local_octets, 256);
 };
+
+#define FLNET_WAKE_EVENTS	BIT(0)
+#define FLNET_WAKE_LAPS		BIT(1)
+#define FLNET_WAKE_ENDPOINT	BIT(2)
 
 /*
  * One node: one interface in one namespace, and one /dev/flnetN.
@@ -44,7 +51,6 @@ struct flnet_node {
 	/* Constant. */
 	struct kref refs;
 	u32 index;
-	int cpu;			/* of the timer, or -1 */
 	struct net *net;		/* no reference: its exit destroys us */
 	u32 netns;			/* its inode number */
 	struct flnet_memory *memory;
@@ -76,9 +82,11 @@ struct flnet_node {
 	spinlock_t lock;		/* covers all that follows, and *status */
 	u64 armed_ns;			/* when the timer will fire */
 	atomic64_t pinned_ns;		/* the same, for the timer's CPU to read */
-	bool wake_events;		/* to be done once @lock is dropped */
-	bool wake_laps;
+	bool called_a_cpu;		/* @timer_csd has been used */
+	u8 wake;			/* FLNET_WAKE_*: to be done once @lock is dropped */
 	struct flnet_endpoint *wake_endpoint;
+	u8 next_buffer;
+	struct sk_buff *buffers[FLNET_SEND_BUFFERS];
 	u16 adopted_mode;		/* not yet in the kernel log */
 	u32 writers;			/* files open for writing */
 	u32 last_writer;
@@ -89,6 +97,7 @@ struct flnet_node {
 	struct flnet_claim_slot claims[FLNET_CLAIMS_MAX];
 	u64 event_count;
 	struct flnet_event events[FLNET_EVENT_QUEUE];
+	struct flnet_station sender;		/* of the frame that is coming in */
 	u8 linear[FLNET_FRAME_MAX_BYTES];	/* for a frame that came in pieces */
 	struct flnet_core core;
 };
@@ -117,6 +126,7 @@ int flnet_node_create(struct net *net, const struct flnet_config *config, int wa
 void flnet_node_destroy(struct flnet_node *node);
 struct flnet_node *flnet_node_get(u32 index);
 void flnet_node_put(struct flnet_node *node);
+void flnet_node_settle_and_unlock(struct flnet_node *node, bool bh) __releases(&node->lock);
 
 /* link.c */
 int flnet_link_attach(struct flnet_node *node, char *error);
@@ -129,9 +139,14 @@ void flnet_link_exit(void);
 int flnet_udp_open(struct flnet_node *node, struct net_device *dev, char *error);
 void flnet_udp_close(struct flnet_node *node);
 
+/* send.c */
+void flnet_send_forget(struct flnet_node *node);
+
 /* timer.c */
 void flnet_timer_init(struct flnet_node *node);
 void flnet_timer_arm(struct flnet_node *node);
+bool flnet_timer_can_use(u32 cpu);
+int flnet_timer_move(struct flnet_node *node, s32 cpu);
 void flnet_timer_cancel(struct flnet_node *node);
 
 /* events.c */
@@ -165,7 +180,7 @@ void flnet_chardev_exit(void);
 int flnet_control_init(void);
 void flnet_control_exit(void);
 
-/* These two go around every call into the core. */
+/* One of these two pairs goes around every call into the core. */
 static inline void flnet_node_lock(struct flnet_node *node)
 {
 	spin_lock_bh(&node->lock);
@@ -173,25 +188,21 @@ static inline void flnet_node_lock(struct flnet_node *node)
 
 static inline void flnet_node_unlock(struct flnet_node *node)
 {
-	const bool events = node->wake_events, laps = node->wake_laps;
-	struct flnet_endpoint *endpoint = node->wake_endpoint;
+	flnet_node_settle_and_unlock(node, true);
+}
 
-	node->wake_endpoint = NULL;
-	node->wake_events = false;
-	node->wake_laps = false;
-	flnet_timer_arm(node);
-	/* Keeps @endpoint, which its owner may close as soon as the lock is free. */
-	rcu_read_lock();
-	spin_unlock_bh(&node->lock);
+static inline void flnet_node_lock_in_softirq(struct flnet_node *node)
+{
+	spin_lock(&node->lock);
+}
 
-	/* Last: on PREEMPT_RT a woken program may preempt us, and must find the lock free. */
-	if (endpoint)
-		wake_up_all(&endpoint->wait);
-	rcu_read_unlock();
-	if (events)
-		wake_up_interruptible_all(&node->event_wait);
-	if ((events || laps) && wq_has_sleeper(&node->lap_wait))
-		wake_up_interruptible_all(&node->lap_wait);
+/* Most frames wake nobody, and leave the timer alone. */
+static inline void flnet_node_unlock_in_softirq(struct flnet_node *node)
+{
+	if (node->wake || flnet_core_deadline(&node->core) < node->armed_ns)
+		flnet_node_settle_and_unlock(node, false);
+	else
+		spin_unlock(&node->lock);
 }
 
 #endif

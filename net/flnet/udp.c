@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Frames in and out: the UDP hooks, the tap for local addresses, and sending. */
+/* Frames in: the UDP hooks, and the tap for local addresses. */
 #include <linux/etherdevice.h>
 #include <linux/if_vlan.h>
 #include <linux/inetdevice.h>
-#include <linux/pkt_sched.h>
 #include <net/ip.h>
 #include <net/udp.h>
 
@@ -15,32 +14,39 @@ static bool is_our_port(u16 port)
 }
 
 /* @skb may be shared, and in pieces. It is only read. */
-static void deliver(struct flnet_node *node, struct sk_buff *skb, const struct iphdr *ip, u16 port,
-		    unsigned int offset, unsigned int len)
+static __always_inline void deliver(struct flnet_node *node, struct sk_buff *skb,
+				    const struct iphdr *ip, u16 port, unsigned int offset,
+				    unsigned int len)
 {
-	struct flnet_station from = { .ip = ip->saddr };
 	const u64 now_ns = ktime_get_ns();
 	const void *bytes;
 
-	if (skb_mac_header_was_set(skb) && skb_mac_header_len(skb) >= ETH_HLEN)
-		memcpy(from.mac, eth_hdr(skb)->h_source, ETH_ALEN);
-
-	flnet_node_lock(node);
+	flnet_node_lock_in_softirq(node);
+	node->sender.ip = ip->saddr;
+	if (likely(skb_mac_header_was_set(skb) && skb_mac_header_len(skb) >= ETH_HLEN))
+		memcpy(node->sender.mac, eth_hdr(skb)->h_source, ETH_ALEN);
+	else
+		eth_zero_addr(node->sender.mac);
 	bytes = skb_header_pointer(skb, offset, min_t(unsigned int, len, sizeof(node->linear)),
 				   node->linear);
 	/* TW counts the wait for the lock too, but the core's time must not go back. */
 	if (bytes)
-		flnet_core_receive(&node->core, max(now_ns, node->core.now_ns), &from,
+		flnet_core_receive(&node->core, max(now_ns, node->core.now_ns), &node->sender,
 				   ntohs(ip->id), port, bytes, len);
-	flnet_node_unlock(node);
+	flnet_node_unlock_in_softirq(node);
+}
+
+static __always_inline bool may_be_local(const struct flnet_node *node, __be32 source)
+{
+	return test_bit(ntohl(source) & 0xff, node->subnet.local_octets);
 }
 
 /* Whether @source is an address of this namespace, in the node's subnet. */
-static bool is_local(const struct flnet_node *node, __be32 source)
+static __always_inline bool is_local(const struct flnet_node *node, __be32 source)
 {
 	const struct flnet_subnet *subnet = &node->subnet;
 
-	return test_bit(ntohl(source) & 0xff, subnet->local_octets) &&
+	return may_be_local(node, source) &&
 	       !((source ^ READ_ONCE(subnet->address)) & READ_ONCE(subnet->mask)) &&
 	       __ip_dev_find(node->net, source, false);
 }
@@ -53,7 +59,8 @@ static int udp_hook(struct sock *sk, struct sk_buff *skb)
 	if (node && !is_local(node, ip_hdr(skb)->saddr))
 		deliver(node, skb, ip_hdr(skb), inet_sk(sk)->inet_num, sizeof(struct udphdr),
 			skb->len - sizeof(struct udphdr));
-	consume_skb(skb);
+	/* Any budget says that this is a softirq, where buffers are freed in batches. */
+	napi_consume_skb(skb, 1);
 	return 0;
 }
 
@@ -80,10 +87,8 @@ static bool is_sound(const struct sk_buff *skb, const struct ip_udp *head)
  * of node send those: one that has our number, and with it our address, and a
  * second node in this namespace. So we take just these frames below IP.
  */
-static int tap_hook(struct sk_buff *skb, struct net_device *dev, struct packet_type *tap,
-		    struct net_device *orig_dev)
+static noinline void take_if_local(struct flnet_node *node, struct sk_buff *skb)
 {
-	struct flnet_node *node = container_of(tap, struct flnet_node, tap);
 	const struct ip_udp *head = NULL;
 	struct ip_udp copy;
 
@@ -96,87 +101,19 @@ static int tap_hook(struct sk_buff *skb, struct net_device *dev, struct packet_t
 	    !ip_is_fragment(&head->ip) && is_our_port(ntohs(head->udp.dest)) && is_sound(skb, head))
 		deliver(node, skb, &head->ip, ntohs(head->udp.dest), sizeof(*head),
 			ntohs(head->udp.len) - sizeof(head->udp));
+}
+
+/* Sees every frame of the interface, and has nothing to do for nearly all. */
+static int tap_hook(struct sk_buff *skb, struct net_device *dev, struct packet_type *tap,
+		    struct net_device *orig_dev)
+{
+	struct flnet_node *node = container_of(tap, struct flnet_node, tap);
+	const struct iphdr *ip = (const struct iphdr *)skb->data;
+
+	if (skb_headlen(skb) < sizeof(*ip) || may_be_local(node, ip->saddr))
+		take_if_local(node, skb);
 	consume_skb(skb);
 	return NET_RX_SUCCESS;
-}
-
-static void push_udp_ip(struct flnet_node *node, struct sk_buff *skb,
-			const struct flnet_packet *packet)
-{
-	const __be32 dest = packet->to ? packet->to->ip : node->broadcast;
-	const __be32 source = node->status->self.station.ip;
-	struct udphdr *udp = skb_push(skb, sizeof(*udp));
-	const unsigned int len = skb->len;
-	struct iphdr *ip;
-
-	skb_reset_transport_header(skb);
-	*udp = (struct udphdr){
-		.source = htons(FLNET_PORT_SOURCE),
-		.dest = htons(packet->port),
-		.len = htons(len),
-	};
-	udp->check = csum_tcpudp_magic(source, dest, len, IPPROTO_UDP,
-				       csum_partial(udp, len, 0)) ?: CSUM_MANGLED_0;
-
-	ip = skb_push(skb, sizeof(*ip));
-	skb_reset_network_header(skb);
-	*ip = (struct iphdr){
-		.version = 4,
-		.ihl = sizeof(*ip) / 4,
-		.tot_len = htons(skb->len),
-		.id = htons(packet->ip_id),
-		.ttl = IPDEFTTL,
-		.protocol = IPPROTO_UDP,
-	};
-	ip->saddr = source;
-	ip->daddr = dest;
-	ip->check = ip_fast_csum(ip, ip->ihl);
-}
-
-/* Not through IP: that would loop broadcasts back to us, and could wait for ARP. */
-static bool transmit(struct flnet_node *node, const struct flnet_packet *packet)
-{
-	const unsigned int len = sizeof(packet->header) + packet->extra_bytes + packet->data_bytes;
-	const struct flnet_station *to = packet->to;
-	struct net_device *dev = node->dev;
-	const unsigned int headroom = LL_RESERVED_SPACE(dev) + sizeof(struct ip_udp);
-	struct sk_buff *skb;
-	int verdict;
-
-	skb = alloc_skb(headroom + len + dev->needed_tailroom, GFP_ATOMIC | __GFP_NOWARN);
-	if (!skb)
-		return false;
-	skb_reserve(skb, headroom);
-	skb_put_data(skb, &packet->header, sizeof(packet->header));
-	if (packet->extra_bytes)
-		skb_put_data(skb, packet->extra, packet->extra_bytes);
-	if (packet->data_bytes)
-		skb_put_data(skb, packet->data, packet->data_bytes);
-	push_udp_ip(node, skb, packet);
-	eth_header(skb, dev, ETH_P_IP, to ? to->mac : dev->broadcast, NULL, 0);
-
-	skb->dev = dev;
-	skb->protocol = htons(ETH_P_IP);
-	skb->priority = TC_PRIO_CONTROL;
-	/* One queue for all ports and CPUs, or a token could overtake what it should follow. */
-#ifdef CONFIG_XPS
-	skb->sender_cpu = 1;
-#endif
-	__skb_set_sw_hash(skb, node->index + 1, true);
-	verdict = dev_queue_xmit(skb);
-	return !net_xmit_eval(verdict);
-}
-
-bool flnet_host_send(struct flnet_core *core, const struct flnet_packet *packet, u64 *now_ns)
-{
-	struct flnet_node *node = flnet_node_of(core);
-	bool sent;
-
-	/* The core is stopped before the device is taken away. */
-	lockdep_assert_held(&node->lock);
-	sent = transmit(node, packet);
-	*now_ns = ktime_get_ns();
-	return sent;
 }
 
 static int open_socket(struct flnet_node *node, struct net_device *dev, unsigned int i)

@@ -118,6 +118,13 @@ static long rejoin(struct caller *caller)
 	return ioctl(FIRST_FD + 2 + NODES * below(caller, 3), FLNET_IOC_REJOIN);
 }
 
+static long set_cpu(struct caller *caller)
+{
+	int cpu = ONE_OF(caller, -1, 0, 1, 2);
+
+	return ioctl(some_file(caller), FLNET_IOC_SET_CPU, SPOIL(caller, cpu));
+}
+
 static long clear(struct caller *caller)
 {
 	return ioctl(some_file(caller), FLNET_IOC_CLEAR);
@@ -209,6 +216,7 @@ const struct call file_calls[] = {
 	{ "WAIT_LAP", wait_lap, 10 },
 	{ "SET_UPPER", set_upper, 20 },
 	{ "REJOIN", rejoin, 1 },
+	{ "SET_CPU", set_cpu, 10 },
 	{ "CLEAR", clear, 10 },
 	{ "CALL", call, 20 },
 	{ "SUBMIT", submit, 40 },

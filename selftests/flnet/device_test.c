@@ -78,6 +78,9 @@ TEST_F(ring, bad_ioctls)
 	EXPECT_EQ(EBADF, ioctl_error(readonly, FLNET_IOC_SET_UPPER, &good));
 	EXPECT_EQ(EBADF, ioctl_error(readonly, FLNET_IOC_REJOIN, NULL));
 	EXPECT_EQ(EBADF, ioctl_error(readonly, FLNET_IOC_CLEAR, NULL));
+	EXPECT_EQ(EBADF, ioctl_error(readonly, FLNET_IOC_SET_CPU, &(int){ 0 }));
+	EXPECT_EQ(-EINVAL, flnet_set_cpu(line->node, -2));
+	EXPECT_EQ(-EINVAL, flnet_set_cpu(line->node, 8191));
 	EXPECT_EQ(ENOTTY, ioctl_error(fd, FLNET_IOC_DEL, &line->index));
 	EXPECT_EQ(EFAULT, ioctl_error(fd, FLNET_IOC_SET_UPPER, NULL));
 	EXPECT_EQ(EFAULT, ioctl_error(fd, FLNET_IOC_INFO, NULL));

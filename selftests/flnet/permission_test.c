@@ -93,7 +93,7 @@ TEST_F(node, a_reader_has_three_ioctls_and_no_other)
 			for (size = 0; size < ARRAY_SIZE(sizes); size++)
 				refused += is_refused(fd, _IOC(direction, FLNET_IOC_MAGIC, number,
 							       sizes[size]));
-	EXPECT_EQ(10, refused);
+	EXPECT_EQ(11, refused);
 	EXPECT_EQ(EBADF, ERROR_OF(write(fd, "x", 1)));
 	EXPECT_TRUE(is_untouched());
 }

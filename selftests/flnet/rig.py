@@ -82,7 +82,8 @@ def kernel_threads(prefix, priority):
         yield
     finally:
         for pid, parameters in before.items():
-            os.sched_setparam(pid, parameters)
+            with contextlib.suppress(ProcessLookupError):
+                os.sched_setparam(pid, parameters)
 
 
 def main(scope, set_up):

@@ -160,7 +160,6 @@ static unsigned int sending_cpus(void)
 
 	shell("mkdir -p " TRACING);
 	write_file(TRACING "/events/flnet/flnet_token/enable", "1");
-	peer_admit(line);
 	for (lap = 0; lap < 20; lap++) {
 		run_on(lap % 2);
 		peer_lap(line);
@@ -177,7 +176,10 @@ TEST_F_TIMEOUT(cable, the_timer_runs_on_its_cpu_wherever_the_token_arrives, PATI
 
 	for (cpu = 0; cpu < 2; cpu++) {
 		line_add(line, cpu ? "cpu=1 tw=255 mft=50" : "cpu=0 tw=255 mft=50");
+		peer_admit(line);
 		EXPECT_EQ(1 << cpu, sending_cpus());
+		ASSERT_EQ(0, flnet_set_cpu(line->node, !cpu));
+		EXPECT_EQ(1 << !cpu, sending_cpus());
 		line_close(line);
 	}
 }

@@ -12,9 +12,9 @@ from host import TOP, contains, equal, main, run  # noqa: E402
 FAULTS = (
     ("blocks_of_two_turns_are_joined", "cyclic.c", "!is_of_another_turn(reassembly, frame)", "true",
      "half old and half new"),
-    ("each_block_has_an_image_of_its_own", "cyclic.c", "frame.tfl += total",
-     "flnet_memory_take_image(core);\n\tframe.tfl += total", "half old and half new"),
-    ("a_frame_writes_the_own_region", "memory.c", "if (!flnet_spans_overlap(span, spared)) {", "if (true) {",
+    ("each_block_has_an_image_of_its_own", "cyclic.c", "frame->tfl += total",
+     "flnet_memory_take_image(core);\n\tframe->tfl += total", "half old and half new"),
+    ("a_frame_writes_the_own_region", "memory.c", "if (flnet_spans_overlap(span, spared))", "if (false)",
      "its own words written"),
     ("one_word_of_area_1_is_stored", "memory.c", "words, region->area1, spared->area1",
      "words, (struct flnet_span){ region->area1.address, !!region->area1.words }, spared->area1", "lacks a peer's words"),

@@ -41,8 +41,12 @@ bool has_deadline(const struct sim_node *node)
 {
 	const u64 *timer_ns = node->core.timer_ns;
 	const u8 state = SELF(node)->state;
+	enum flnet_timer timer;
 	u64 longest_ns;
 
+	for (timer = 0; timer < FLNET_TIMERS; timer++)
+		if (timer_ns[timer] < flnet_core_deadline(&node->core))
+			return false;
 	if (state == FLNET_STATE_INIT_WAIT)
 		return SELF(node)->reason == FLNET_REASON_DUPLICATE ||
 		       SELF(node)->reason >= FLNET_REASON_LINK_DOWN;

@@ -215,4 +215,48 @@ TEST(a_heartbeat_is_watched_outside_a_ring_too)
 	EXPECT_EQ(0x50, SELF(node)->lks);
 }
 
+/* Our next image and a peer's blocks share one buffer. */
+TEST_F(output, a_rollback_between_a_peers_blocks_spoils_neither)
+{
+	int i;
+
+	self->peer.ad2 = 4000;
+	self->peer.sz2 = 1000;
+	fill(self->node, 1);
+	ASSERT_TRUE(begin(self->node));
+	fill(self->node, 2);
+	sim_inject(self->node, wire_cyclic(&self->peer, 5, 1));
+	flnet_core_drop_writer(&self->node->core, WRITER, true);
+	sim_inject(self->node, wire_cyclic(&self->peer, 5, 2));
+	for (i = 0; i < 1000; i++)
+		ASSERT_EQ(self->peer.seed + 4 + i, self->node->memory->area2[4000 + i]);
+	EXPECT_EQ(1, sent(self));
+}
+
+TEST(words_of_any_number_and_alignment_go_in_and_out_exactly)
+{
+	struct actor peer = actor(9);
+	struct sim_node *node;
+	char settings[40];
+	int at, count, i;
+
+	for (at = 0; at < 4; at++) {
+		for (count = 0; count < 40; count++) {
+			sim_reset();
+			sprintf(settings, "node=5 area2=%d,%d", 200 + at, count);
+			peer.ad2 = 100 + at;
+			peer.sz2 = count;
+			node = sim_in_ring(settings, &peer);
+			for (i = 0; i < count; i++)
+				node->memory->area2[200 + at + i] = 7 + i;
+			sim_lap(node, &peer);
+			for (i = -4; i < count + 4; i++)
+				ASSERT_EQ(i < 0 || i >= count ? 0 : peer.seed + 4 + i,
+					  node->memory->area2[100 + at + i]);
+			for (i = 0; i < count; i++)
+				ASSERT_EQ(7 + i, data_word(&sim_frame(sim_sent - 2)->wire, i));
+		}
+	}
+}
+
 TEST_HARNESS_MAIN

@@ -36,20 +36,20 @@ static struct sim_node *host(struct flnet_core *core)
 	return (struct sim_node *)core;
 }
 
-bool flnet_host_send(struct flnet_core *core, const struct flnet_packet *packet, u64 *now_ns)
+bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
+		     const struct flnet_frame *sent)
 {
 	struct sim_frame *frame = &frames[sim_sent % SIM_LOG];
 
 	frame->time_ns = sim_now;
 	frame->from = host(core);
-	frame->to = packet->to ? be32toh(packet->to->ip) & 0xff : 0;
-	frame->ip_id = packet->ip_id;
-	frame->wire.port = packet->port;
-	frame->wire.len = 0;
-	wire_append(&frame->wire, &packet->header, sizeof(packet->header));
-	wire_append(&frame->wire, packet->extra, packet->extra_bytes);
-	wire_append(&frame->wire, packet->data, packet->data_bytes);
-	*now_ns = sim_now;
+	frame->to = to ? be32toh(to->ip) & 0xff : 0;
+	frame->ip_id = sent->ip_id;
+	frame->wire.port = port;
+	frame->wire.len = flnet_frame_bytes(sent);
+	MUST(frame->wire.len <= FLNET_FRAME_MAX_BYTES);
+	flnet_frame_build(frame->wire.b, sent);
+	core->now_ns = sim_now;
 	if (sim_on_send)
 		sim_on_send(frame);
 	else

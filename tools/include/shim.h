@@ -30,6 +30,8 @@ typedef __u64 u64;
 #define NSEC_PER_SEC	1000000000L
 
 #define __packed		__attribute__((__packed__))
+#define __aligned(bytes)	__attribute__((__aligned__(bytes)))
+#define noinline		__attribute__((__noinline__))
 #ifndef __printf
 #define __printf(string, first)	__attribute__((__format__(printf, string, first)))
 #endif
@@ -43,6 +45,8 @@ typedef __u64 u64;
 #define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
 #define DIV_ROUND_UP_ULL(n, d)	DIV_ROUND_UP((u64)(n), d)
 #define IS_ALIGNED(x, size)	(!((x) & ((size) - 1)))
+#define likely(truth)		__builtin_expect(!!(truth), 1)
+#define unlikely(truth)		__builtin_expect(!!(truth), 0)
 #define div_u64(n, d)		((u64)(n) / (d))
 #define fls64(x)		((x) ? 64 - __builtin_clzll(x) : 0)
 #define max(a, b)		({ typeof(a) _a = (a), _b = (b); _a > _b ? _a : _b; })

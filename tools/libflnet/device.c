@@ -145,6 +145,11 @@ int flnet_set_status(struct flnet *handle, uint16_t uls, unsigned int heartbeat_
 	return call(handle->fd, FLNET_IOC_SET_UPPER, &upper);
 }
 
+int flnet_set_cpu(struct flnet *handle, int cpu)
+{
+	return call(handle->fd, FLNET_IOC_SET_CPU, &cpu);
+}
+
 int flnet_rejoin(struct flnet *handle)
 {
 	return call(handle->fd, FLNET_IOC_REJOIN, NULL);

@@ -125,6 +125,8 @@ int flnet_next_event(struct flnet *handle, struct flnet_event *event, int timeou
 int flnet_set_status(struct flnet *handle, uint16_t uls, unsigned int heartbeat_ms);
 int flnet_rejoin(struct flnet *handle);
 int flnet_clear_counters(struct flnet *handle);
+/* Moves the timer to @cpu, or lets it run on any with -1. -EINVAL: that is not online. */
+int flnet_set_cpu(struct flnet *handle, int cpu);
 
 /* ---- Messages: these need FLNET_OPEN_WRITE too ---- */
 

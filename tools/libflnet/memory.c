@@ -149,8 +149,8 @@ int flnet_heartbeat(struct flnet *handle)
 }
 
 /* @region may be half changed: that is found out later, and must do no harm now. */
-static int gather(uint16_t *words, size_t max_words, const struct flnet_memory *from,
-		  struct flnet_region region)
+static inline int gather(uint16_t *words, size_t max_words, const struct flnet_memory *from,
+			 struct flnet_region region)
 {
 	const size_t count = (size_t)region.area1.words + region.area2.words;
 	size_t i;
@@ -190,8 +190,10 @@ static const struct flnet_memory *own_image(const struct flnet *handle, struct p
 	return at.seq & 1 && at.tag == at.seq ? &handle->output->image[at.slot] : handle->memory;
 }
 
-static int snapshot_own(const struct flnet *handle, struct flnet_snapshot *snapshot,
-			uint16_t *words, size_t max_words)
+/* Inlined, it would make a peer's snapshot pay for its stack. */
+static __attribute__((noinline)) int snapshot_own(const struct flnet *handle,
+						  struct flnet_snapshot *snapshot,
+						  uint16_t *words, size_t max_words)
 {
 	struct progress before, after;
 	struct flnet_self self;

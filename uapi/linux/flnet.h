@@ -617,6 +617,9 @@ struct flnet_upper {
 /* Zeroes the counters, the lateness, the histograms, and all minima and maxima. */
 #define FLNET_IOC_CLEAR		_IO(FLNET_IOC_MAGIC, 0x15)
 
+/* Changes the setting .cpu, to none with -1. The node stays in its ring. EINVAL: not online. */
+#define FLNET_IOC_SET_CPU	_IOW(FLNET_IOC_MAGIC, 0x16, __s32)
+
 /*
  * CALL sends a message and sleeps for its outcome, which replaces it. It fails
  * with the outcome's .error. A response of any .result is a success. After EINTR

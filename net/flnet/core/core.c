@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The core's entry points, and JEM 1479 table A.2: who does what in which state. */
 #include "internal.h"
+#include "settings.h"
 
 typedef void flnet_frame_fn(struct flnet_core *core, const struct flnet_arrival *in);
 
@@ -63,7 +64,7 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 static void each_second(struct flnet_core *core)
 {
 	core->second_ns += NSEC_PER_SEC;
-	core->timer_ns[FLNET_TIMER_SECOND] = core->second_ns;
+	flnet_timer_at(core, FLNET_TIMER_SECOND, core->second_ns);
 	flnet_count(core, FLNET_CNT_UPTIME_S);
 	flnet_peers_age(core);
 }
@@ -85,13 +86,19 @@ static void (*const on_timeout[FLNET_TIMERS])(struct flnet_core *core) = {
 	[FLNET_TIMER_SECOND] = each_second,
 };
 
-static enum flnet_timer first_timer(const struct flnet_core *core)
+/* Makes the deadline exact again, and returns whose it is. */
+static enum flnet_timer find_deadline(struct flnet_core *core)
 {
 	enum flnet_timer first = 0, timer;
+	u64 first_ns = FLNET_NEVER;
 
-	for (timer = 1; timer < FLNET_TIMERS; timer++)
-		if (core->timer_ns[timer] < core->timer_ns[first])
+	for (timer = 0; timer < FLNET_TIMERS; timer++) {
+		if (core->timer_ns[timer] < first_ns) {
+			first_ns = core->timer_ns[timer];
 			first = timer;
+		}
+	}
+	core->deadline_ns = first_ns;
 	return first;
 }
 
@@ -104,23 +111,26 @@ static bool run_if_due(struct flnet_core *core, enum flnet_timer timer)
 	return true;
 }
 
-u64 flnet_core_deadline(const struct flnet_core *core)
-{
-	return core->timer_ns[first_timer(core)];
-}
-
 void flnet_core_tick(struct flnet_core *core, u64 now_ns)
 {
 	core->now_ns = now_ns;
-	while (run_if_due(core, first_timer(core)))
+	while (run_if_due(core, find_deadline(core)))
 		flnet_self_report(core);
+}
+
+/* Then flnet_join_screen() would have nothing to do. */
+static bool is_from_our_ring(const struct flnet_core *core, const struct flnet_frame *frame)
+{
+	const struct flnet_self *self = &core->status->self;
+
+	return flnet_in_ring(core) && frame->sna != self->node && frame->mode == self->mode;
 }
 
 void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_station *from,
 			u16 ip_id, u16 port, const void *bytes, size_t len)
 {
 	const struct flnet_self *self = &core->status->self;
-	struct flnet_arrival in = { .from = from };
+	struct flnet_arrival *in = &core->arrival;
 	enum flnet_fault fault;
 	flnet_frame_fn *handle;
 
@@ -129,32 +139,39 @@ void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_
 		return;
 
 	core->now_ns = now_ns;
-	fault = flnet_frame_parse(&in.frame, port, bytes, len);
-	in.frame.ip_id = ip_id;
-	flnet_log_received(core, &in.frame, fault);
-	if (fault) {
-		if (in.frame.kind == FLNET_KIND_MESSAGE && flnet_in_ring(core))
-			flnet_inbox_on_malformed(core, &in.frame);
+	in->from = from;
+	in->frame.ip_id = ip_id;
+	fault = flnet_frame_parse(&in->frame, port, bytes, len);
+	flnet_count(core, FLNET_CNT_RX_FRAMES);
+	if (unlikely(fault)) {
+		flnet_log_fault(core, &in->frame, fault);
+		if (in->frame.kind == FLNET_KIND_MESSAGE && flnet_in_ring(core))
+			flnet_inbox_on_malformed(core, &in->frame);
 		return;
 	}
-	if (in.frame.kind == FLNET_KIND_TOKEN)
-		flnet_host_trace_token(core, FLNET_TOKEN_RECEIVED, in.frame.sna, in.frame.dna);
+	if (flnet_is_cyclic(&in->frame))
+		flnet_count(core, FLNET_CNT_RX_CYCLIC);
+	if (in->frame.kind == FLNET_KIND_TOKEN) {
+		flnet_count(core, FLNET_CNT_RX_TOKENS);
+		flnet_host_trace_token(core, FLNET_TOKEN_RECEIVED, in->frame.sna, in->frame.dna);
+	}
 
 	/* A late timer must not make us take a new token for a second one. */
 	run_if_due(core, FLNET_TIMER_THT);
-	if (flnet_join_screen(core, &in)) {
-		if (in.frame.extra_bytes && in.frame.kind != FLNET_KIND_MESSAGE &&
+	if (is_from_our_ring(core, &in->frame) || flnet_join_screen(core, in)) {
+		if (in->frame.extra_bytes && in->frame.kind != FLNET_KIND_MESSAGE &&
 		    flnet_in_ring(core))
-			flnet_outbox_on_acks(core, &in.frame);
-		handle = on_frame[self->state][in.frame.kind];
+			flnet_outbox_on_acks(core, &in->frame);
+		handle = on_frame[self->state][in->frame.kind];
 		if (handle)
-			handle(core, &in);
+			handle(core, in);
 	}
 	/*
 	 * With MFT 0 this answers the token. The other timers wait for the tick:
 	 * an overdue watchdog may be about to be fed by the next frame in line.
 	 */
-	run_if_due(core, FLNET_TIMER_MFT);
+	if (run_if_due(core, FLNET_TIMER_MFT))
+		find_deadline(core);
 	flnet_self_report(core);
 }
 
@@ -170,8 +187,9 @@ void flnet_core_init(struct flnet_core *core, u64 now_ns, const struct flnet_con
 	core->now_ns = now_ns;
 	for (timer = 0; timer < FLNET_TIMERS; timer++)
 		core->timer_ns[timer] = FLNET_NEVER;
+	core->deadline_ns = FLNET_NEVER;
 	core->second_ns = now_ns + NSEC_PER_SEC;
-	core->timer_ns[FLNET_TIMER_SECOND] = core->second_ns;
+	flnet_timer_at(core, FLNET_TIMER_SECOND, core->second_ns);
 
 	status->self.config = *config;
 	status->self.node = config->node;
@@ -229,5 +247,15 @@ void flnet_core_rename(struct flnet_core *core, const char *ifname)
 	flnet_table_open(&self->seq);
 	memset(self->config.ifname, 0, sizeof(self->config.ifname));
 	memcpy(self->config.ifname, ifname, len);
+	flnet_table_close(&self->seq);
+}
+
+/* The core has no use for it, but keeps the table that shows it. */
+void flnet_core_set_cpu(struct flnet_core *core, int cpu)
+{
+	struct flnet_self *self = &core->status->self;
+
+	flnet_table_open(&self->seq);
+	flnet_settings_pin(&self->config, cpu);
 	flnet_table_close(&self->seq);
 }

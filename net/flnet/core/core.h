@@ -40,6 +40,12 @@ struct flnet_link {
 	u8 node;
 };
 
+/* A frame that has passed the codec, and where it came from. */
+struct flnet_arrival {
+	struct flnet_frame frame;
+	const struct flnet_station *from;
+};
+
 struct flnet_join {
 	u32 old_v_seq;		/* ours before this attempt */
 	u8 laps;		/* e) tokens to the lowest node so far */
@@ -80,7 +86,7 @@ struct flnet_peers {
 /* A region's words as they travel: area 1, then area 2. */
 struct flnet_words {
 	u8 bytes[sizeof(struct flnet_memory)];
-};
+} __aligned(8);
 
 struct flnet_reassembly {
 	u8 sna;			/* 0: none under way */
@@ -89,7 +95,6 @@ struct flnet_reassembly {
 	u32 v_seq;
 	u64 begun_ns;
 	struct flnet_region region;
-	struct flnet_words words;
 };
 
 struct flnet_image {
@@ -100,7 +105,7 @@ struct flnet_image {
 	u8 acks;		/* that go with its last block */
 	u16 uls;		/* as they were when it was taken */
 	u8 lks;
-	struct flnet_words buffer[2];
+	struct flnet_words buffer[2];	/* see flnet_spare_words() */
 };
 
 struct flnet_program {
@@ -117,12 +122,19 @@ struct flnet_core {
 	struct flnet_output *output;
 
 	u64 now_ns;
+	u64 deadline_ns;		/* no timer is due before */
 	u64 timer_ns[FLNET_TIMERS];
 	u64 second_ns;			/* when the uptime next rises */
 	u32 byte_ns;
 	u16 ip_id;			/* counts our frames */
+	u32 reported_seq;		/* of the own table, when we last looked at it */
 	struct flnet_event reported;	/* the last FLNET_EVENT_STATUS */
 	struct flnet_region reported_region;
+	/* The token's path has these here, because many kernels clear the stack before use. */
+	struct flnet_arrival arrival;
+	struct flnet_frame departure;
+	struct flnet_ack_block acks;
+
 	struct flnet_join join;
 	struct flnet_token token;
 	struct flnet_program program;
@@ -142,11 +154,17 @@ void flnet_core_start(struct flnet_core *core, u64 now_ns, const struct flnet_li
 void flnet_core_stop(struct flnet_core *core, u64 now_ns, enum flnet_reason reason);
 void flnet_core_rejoin(struct flnet_core *core, u64 now_ns);
 void flnet_core_rename(struct flnet_core *core, const char *ifname);
+void flnet_core_set_cpu(struct flnet_core *core, int cpu);
 
 void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_station *from,
 			u16 ip_id, u16 port, const void *bytes, size_t len);
 void flnet_core_tick(struct flnet_core *core, u64 now_ns);
-u64 flnet_core_deadline(const struct flnet_core *core);
+
+/* When to call that next. It may find that a timer has been put off, and do nothing. */
+static inline u64 flnet_core_deadline(const struct flnet_core *core)
+{
+	return core->deadline_ns;
+}
 
 void flnet_core_set_upper(struct flnet_core *core, u64 now_ns, u16 uls, u32 heartbeat_ms);
 void flnet_core_drop_upper(struct flnet_core *core, u64 now_ns);
@@ -163,22 +181,11 @@ bool flnet_core_is_owed(struct flnet_core *core, const void *server, u64 tag);
 void flnet_core_drop_server(struct flnet_core *core, u64 now_ns, const void *server);
 void flnet_core_set_profile(struct flnet_core *core, const void *bytes, size_t len);
 
-/* A UDP payload, in three parts. */
-struct flnet_packet {
-	const struct flnet_station *to;	/* NULL: all */
-	u16 ip_id;
-	u16 port;
-	u16 extra_bytes;
-	u16 data_bytes;
-	const void *extra;
-	const void *data;
-	struct flnet_header header;
-};
-
 /* Provided by the host. None may call back into the core. */
 
-/* Sets @now_ns to when the frame was handed over. */
-bool flnet_host_send(struct flnet_core *core, const struct flnet_packet *packet, u64 *now_ns);
+/* To all, if @to is NULL. Sets core->now_ns to when the frame was handed over. */
+bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
+		     const struct flnet_frame *frame);
 /*
  * Gives a message to the program that has claimed its TCD, and names that in
  * @server. Returns FLNET_ACK_OK, _BUFFER_FULL, or _NOT_READY if there is none.

@@ -68,17 +68,17 @@ static const u8 *assemble(struct flnet_core *core, const struct flnet_frame *fra
 	}
 
 	reassembly->cbn = frame->cbn;
-	memcpy(&reassembly->words.bytes[(size_t)(frame->cbn - 1) * FLNET_BLOCK_BYTES], frame->data,
+	memcpy(flnet_spare_words(core) + (size_t)(frame->cbn - 1) * FLNET_BLOCK_BYTES, frame->data,
 	       frame->data_bytes);
 	if (frame->cbn != frame->tbn)
 		return NULL;
 	reassembly->sna = 0;
-	return reassembly->words.bytes;
+	return flnet_spare_words(core);
 }
 
 void flnet_cyclic_on_frame(struct flnet_core *core, const struct flnet_arrival *in)
 {
-	const u8 *words = assemble(core, &in->frame);
+	const u8 *words = in->frame.tbn == 1 ? in->frame.data : assemble(core, &in->frame);
 
 	if (in->frame.cbn == in->frame.tbn)
 		flnet_peers_cyclic(core, in, words);
@@ -86,10 +86,9 @@ void flnet_cyclic_on_frame(struct flnet_core *core, const struct flnet_arrival *
 
 /*
  * A turn is over, with @token or without. What is not complete by now never
- * will be, and must not be spliced with the next lap's blocks. Returns the
- * words that the token itself completes, as a Ver.1 token does.
+ * will be, and must not be spliced with the next lap's blocks.
  */
-const u8 *flnet_cyclic_end(struct flnet_core *core, const struct flnet_frame *token)
+const u8 *flnet_cyclic_end_assembly(struct flnet_core *core, const struct flnet_frame *token)
 {
 	const u8 *words = NULL;
 
@@ -122,8 +121,7 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 	const unsigned int total = flnet_region_bytes(&self->region);
 	struct flnet_image *image = &core->image;
 	const unsigned int offset = image->blocks_sent * FLNET_BLOCK_BYTES;
-	struct flnet_ack_block acks;
-	struct flnet_frame frame;
+	struct flnet_frame *frame = &core->departure;
 
 	if (!image->blocks_sent) {
 		flnet_upper_check(core);
@@ -134,23 +132,23 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 		/* Fixed now, because the TFL of every block counts them. */
 		image->acks = min_t(u8, core->inbox.ack_count, FLNET_ACKS_MAX);
 	}
-	flnet_cyclic_header(core, &frame, FLNET_TCD_CYCLIC);
-	frame.tfl += total + flnet_ack_bytes(image->acks);
-	frame.cbn = ++image->blocks_sent;
-	frame.tbn = flnet_blocks(total);
-	if (frame.tbn > 1)
-		frame.ip_id = block_ip_id(image->turn, frame.cbn);
-	frame.data = &image->buffer[image->complete].bytes[offset];
-	frame.data_bytes = min_t(unsigned int, total - offset, FLNET_BLOCK_BYTES);
-	if (frame.cbn == frame.tbn && self->config.version == 1)
-		frame.tcd = FLNET_TCD_TOKEN;
-	if (frame.cbn == frame.tbn && image->acks) {
-		flnet_inbox_take_acks(core, &acks, image->acks);
-		frame.m_ctl = self->config.rpl ? self->config.rpl : FLNET_M_CTL_RPL;
-		frame.extra = &acks;
-		frame.extra_bytes = flnet_ack_bytes(image->acks);
+	flnet_cyclic_header(core, frame, FLNET_TCD_CYCLIC);
+	frame->tfl += total + flnet_ack_bytes(image->acks);
+	frame->cbn = ++image->blocks_sent;
+	frame->tbn = flnet_blocks(total);
+	if (frame->tbn > 1)
+		frame->ip_id = block_ip_id(image->turn, frame->cbn);
+	frame->data = &image->buffer[image->complete].bytes[offset];
+	frame->data_bytes = min_t(unsigned int, total - offset, FLNET_BLOCK_BYTES);
+	if (frame->cbn == frame->tbn && self->config.version == 1)
+		frame->tcd = FLNET_TCD_TOKEN;
+	if (frame->cbn == frame->tbn && image->acks) {
+		flnet_inbox_take_acks(core, &core->acks, image->acks);
+		frame->m_ctl = self->config.rpl ? self->config.rpl : FLNET_M_CTL_RPL;
+		frame->extra = &core->acks;
+		frame->extra_bytes = flnet_ack_bytes(image->acks);
 	}
-	flnet_self_send(core, FLNET_PORT_CYCLIC, NULL, &frame);
+	flnet_self_send(core, FLNET_PORT_CYCLIC, NULL, frame);
 	flnet_count(core, FLNET_CNT_TX_CYCLIC);
-	return frame.cbn == frame.tbn ? 0 : FLNET_HEADER_BYTES + frame.data_bytes;
+	return frame->cbn == frame->tbn ? 0 : FLNET_HEADER_BYTES + frame->data_bytes;
 }

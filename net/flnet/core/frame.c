@@ -16,15 +16,9 @@ static bool is_message_tcd(unsigned int tcd)
 	       tcd != FLNET_TCD_TRIGGER && tcd != FLNET_TCD_SOLICITATION;
 }
 
-static enum flnet_kind kind_of(u16 port, u16 tcd)
+static enum flnet_kind other_kind(u16 port, u16 tcd)
 {
 	switch (port) {
-	case FLNET_PORT_CYCLIC:
-		if (tcd == FLNET_TCD_TOKEN)
-			return FLNET_KIND_TOKEN;
-		if (tcd == FLNET_TCD_CYCLIC)
-			return FLNET_KIND_CYCLIC;
-		break;
 	case FLNET_PORT_MESSAGE:
 		if (is_message_tcd(tcd))
 			return FLNET_KIND_MESSAGE;
@@ -39,18 +33,6 @@ static enum flnet_kind kind_of(u16 port, u16 tcd)
 		break;
 	}
 	return FLNET_KIND_UNKNOWN;
-}
-
-static bool span_fits(struct flnet_span span, int area_words)
-{
-	return span.address < area_words && span.address + span.words <= area_words;
-}
-
-/* JEM 1479 7.3.1 b) */
-bool flnet_region_fits(const struct flnet_region *region)
-{
-	return span_fits(region->area1, FLNET_AREA1_WORDS) &&
-	       span_fits(region->area2, FLNET_AREA2_WORDS);
 }
 
 static bool is_ack_size(u32 bytes)
@@ -71,7 +53,7 @@ static void split_extra(struct flnet_frame *frame, unsigned int bytes)
  * JEM 1479 9.3.2, 10.2: the area sizes fix the number of blocks and the size
  * of each. What TFL has on top of them is an ACK block, in the last frame.
  */
-static enum flnet_fault check_block(struct flnet_frame *frame)
+static __always_inline enum flnet_fault check_block(struct flnet_frame *frame)
 {
 	const unsigned int total = flnet_region_bytes(&frame->region);
 	unsigned int ack_bytes, block_bytes = FLNET_BLOCK_BYTES;
@@ -95,7 +77,7 @@ static enum flnet_fault check_block(struct flnet_frame *frame)
 }
 
 /* Also for tokens: in Ver.1 the token is the last cyclic frame. */
-static enum flnet_fault check_cyclic(struct flnet_frame *frame)
+static __always_inline enum flnet_fault check_cyclic(struct flnet_frame *frame)
 {
 	const bool token = frame->kind == FLNET_KIND_TOKEN;
 
@@ -156,10 +138,6 @@ static void decode(struct flnet_frame *frame, const struct flnet_header *header)
 	frame->sna = be32_to_cpu(header->sa) & 0xff;
 	frame->dna = be32_to_cpu(header->da) & 0xff;
 	frame->v_seq = be32_to_cpu(header->v_seq);
-	frame->seq = be32_to_cpu(header->seq);
-	frame->m_add = be32_to_cpu(header->m_add);
-	frame->m_sz = be16_to_cpu(header->m_sz);
-	frame->m_rlt = header->m_rlt;
 	frame->uls = be16_to_cpu(header->uls);
 	frame->tcd = be16_to_cpu(header->tcd);
 	frame->region.area1.address = be16_to_cpu(header->c_ad1);
@@ -176,6 +154,43 @@ static void decode(struct flnet_frame *frame, const struct flnet_header *header)
 	frame->tw_ms = header->tw ? header->tw : FLNET_TW_MAX;
 }
 
+static __always_inline enum flnet_fault check_size(struct flnet_frame *frame,
+						   const struct flnet_header *header, size_t len)
+{
+	const u16 bsize = be16_to_cpu(header->bsize);
+
+	if (len > FLNET_FRAME_MAX_BYTES)
+		return FLNET_FAULT_LENGTH;
+	if (!flnet_is_node(frame->sna))
+		return FLNET_FAULT_NODE;
+	/* JEM 1479 10.4.1: a solicitation frame leaves BSIZE at 0. */
+	if (bsize != len && (bsize || frame->kind != FLNET_KIND_SOLICITATION))
+		return FLNET_FAULT_BSIZE;
+	frame->extra_bytes = 0;
+	frame->data = (const u8 *)(header + 1);
+	frame->data_bytes = len - FLNET_HEADER_BYTES;
+	return FLNET_FAULT_NONE;
+}
+
+/* Apart, so that tokens and cyclic frames pay nothing for it. */
+static noinline enum flnet_fault parse_other(struct flnet_frame *frame, u16 port,
+					     const struct flnet_header *header, size_t len)
+{
+	enum flnet_fault fault;
+
+	frame->seq = be32_to_cpu(header->seq);
+	frame->m_add = be32_to_cpu(header->m_add);
+	frame->m_sz = be16_to_cpu(header->m_sz);
+	frame->m_rlt = header->m_rlt;
+	frame->kind = other_kind(port, frame->tcd);
+	if (frame->kind == FLNET_KIND_UNKNOWN)
+		return FLNET_FAULT_TCD;
+	fault = check_size(frame, header, len);
+	if (fault || frame->kind == FLNET_KIND_SOLICITATION)
+		return fault;
+	return frame->kind == FLNET_KIND_MESSAGE ? check_message(frame) : check_join(frame);
+}
+
 /**
  * flnet_frame_parse() - decode and check one UDP payload
  * @frame: the result; after a fault, if its kind is known, only the header's fields
@@ -189,73 +204,61 @@ enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const vo
 				   size_t len)
 {
 	const struct flnet_header *header = bytes;
-	u16 bsize;
 
-	frame->kind = FLNET_KIND_UNKNOWN;
-	if (len < FLNET_HEADER_BYTES)
-		return FLNET_FAULT_LENGTH;
-	if (header->h_type != cpu_to_be32(FLNET_H_TYPE))
-		return FLNET_FAULT_TYPE;
-	decode(frame, header);
-	frame->kind = kind_of(port, frame->tcd);
-	if (frame->kind == FLNET_KIND_UNKNOWN)
-		return FLNET_FAULT_TCD;
-	if (len > FLNET_FRAME_MAX_BYTES)
-		return FLNET_FAULT_LENGTH;
-	if (!flnet_is_node(frame->sna))
-		return FLNET_FAULT_NODE;
-
-	/* JEM 1479 10.4.1: a solicitation frame leaves BSIZE at 0. */
-	bsize = be16_to_cpu(header->bsize);
-	if (bsize != len && (bsize || frame->kind != FLNET_KIND_SOLICITATION))
-		return FLNET_FAULT_BSIZE;
-	frame->extra_bytes = 0;
-	frame->data = (const u8 *)(header + 1);
-	frame->data_bytes = len - FLNET_HEADER_BYTES;
-
-	switch (frame->kind) {
-	case FLNET_KIND_TOKEN:
-	case FLNET_KIND_CYCLIC:
-		return check_cyclic(frame);
-	case FLNET_KIND_TRIGGER:
-	case FLNET_KIND_REQUEST:
-		return check_join(frame);
-	case FLNET_KIND_MESSAGE:
-		return check_message(frame);
-	default:
-		return FLNET_FAULT_NONE;
+	if (unlikely(len < FLNET_HEADER_BYTES || header->h_type != cpu_to_be32(FLNET_H_TYPE))) {
+		frame->kind = FLNET_KIND_UNKNOWN;
+		return len < FLNET_HEADER_BYTES ? FLNET_FAULT_LENGTH : FLNET_FAULT_TYPE;
 	}
+	decode(frame, header);
+	if (port == FLNET_PORT_CYCLIC && frame->tcd == FLNET_TCD_TOKEN) {
+		frame->kind = FLNET_KIND_TOKEN;
+		return check_size(frame, header, len) ?: check_cyclic(frame);
+	}
+	if (port == FLNET_PORT_CYCLIC && frame->tcd == FLNET_TCD_CYCLIC) {
+		frame->kind = FLNET_KIND_CYCLIC;
+		return check_size(frame, header, len) ?: check_cyclic(frame);
+	}
+	return parse_other(frame, port, header, len);
 }
 
-void flnet_frame_build(struct flnet_header *header, const struct flnet_frame *frame)
+/* Writes the UDP payload, which takes flnet_frame_bytes(). */
+void flnet_frame_build(void *bytes, const struct flnet_frame *frame)
 {
-	*header = (struct flnet_header){
-		.h_type = cpu_to_be32(FLNET_H_TYPE),
-		.tfl = cpu_to_be32(frame->tfl),
-		.sa = cpu_to_be32(FLNET_ADDRESS_PREFIX | frame->sna),
-		.da = cpu_to_be32(FLNET_ADDRESS_PREFIX | frame->dna),
-		.v_seq = cpu_to_be32(frame->v_seq),
-		.seq = cpu_to_be32(frame->seq),
-		.m_ctl = cpu_to_be32(frame->m_ctl),
-		.uls = cpu_to_be16(frame->uls),
-		.m_sz = cpu_to_be16(frame->m_sz),
-		.m_add = cpu_to_be32(frame->m_add),
-		.mft = frame->mft_100us,
-		.m_rlt = frame->m_rlt,
-		.tcd = cpu_to_be16(frame->tcd),
-		.c_ad1 = cpu_to_be16(frame->region.area1.address),
-		.c_sz1 = cpu_to_be16(frame->region.area1.words),
-		.c_ad2 = cpu_to_be16(frame->region.area2.address),
-		.c_sz2 = cpu_to_be16(frame->region.area2.words),
-		.mode = cpu_to_be16(frame->mode),
-		.p_type = FLNET_P_TYPE,
-		.cbn = frame->cbn,
-		.tbn = frame->tbn,
-		.bsize = cpu_to_be16(FLNET_HEADER_BYTES + frame->extra_bytes + frame->data_bytes),
-		.lks = frame->lks & FLNET_LKS_WIRE,
-		.tw = frame->tw_ms,
-		.rct = cpu_to_be16(frame->rct_ms),
-	};
+	struct flnet_header *header = bytes;
+
+	/* Every field, one by one: an initializer would first clear them all. */
+	header->h_type = cpu_to_be32(FLNET_H_TYPE);
+	header->tfl = cpu_to_be32(frame->tfl);
+	header->sa = cpu_to_be32(FLNET_ADDRESS_PREFIX | frame->sna);
+	header->da = cpu_to_be32(FLNET_ADDRESS_PREFIX | frame->dna);
+	header->v_seq = cpu_to_be32(frame->v_seq);
+	header->seq = cpu_to_be32(frame->seq);
+	header->m_ctl = cpu_to_be32(frame->m_ctl);
+	header->uls = cpu_to_be16(frame->uls);
+	header->m_sz = cpu_to_be16(frame->m_sz);
+	header->m_add = cpu_to_be32(frame->m_add);
+	header->mft = frame->mft_100us;
+	header->m_rlt = frame->m_rlt;
+	header->reserved = 0;
+	header->tcd = cpu_to_be16(frame->tcd);
+	header->ver = 0;
+	header->c_ad1 = cpu_to_be16(frame->region.area1.address);
+	header->c_sz1 = cpu_to_be16(frame->region.area1.words);
+	header->c_ad2 = cpu_to_be16(frame->region.area2.address);
+	header->c_sz2 = cpu_to_be16(frame->region.area2.words);
+	header->mode = cpu_to_be16(frame->mode);
+	header->p_type = FLNET_P_TYPE;
+	header->pri = 0;
+	header->cbn = frame->cbn;
+	header->tbn = frame->tbn;
+	header->bsize = cpu_to_be16(flnet_frame_bytes(frame));
+	header->lks = frame->lks & FLNET_LKS_WIRE;
+	header->tw = frame->tw_ms;
+	header->rct = cpu_to_be16(frame->rct_ms);
+	if (frame->extra_bytes)
+		memcpy(header + 1, frame->extra, frame->extra_bytes);
+	if (frame->data_bytes)
+		memcpy((u8 *)(header + 1) + frame->extra_bytes, frame->data, frame->data_bytes);
 }
 
 /* Names come padded with NUL or with spaces. */

@@ -155,7 +155,7 @@ struct flnet_frame {
 	enum flnet_kind kind;
 	u32 tfl;
 	u32 v_seq;
-	u32 seq;
+	u32 seq;		/* not parsed in a token or cyclic frame, like the m_* */
 	u32 m_ctl;		/* for sending only: no receiver depends on it */
 	u32 m_add;
 	struct flnet_region region;
@@ -182,6 +182,18 @@ struct flnet_frame {
 static inline unsigned int flnet_region_bytes(const struct flnet_region *region)
 {
 	return 2U * (region->area1.words + region->area2.words);
+}
+
+static inline bool flnet_span_fits(struct flnet_span span, int area_words)
+{
+	return span.address < area_words && span.address + span.words <= area_words;
+}
+
+/* JEM 1479 7.3.1 b) */
+static inline bool flnet_region_fits(const struct flnet_region *region)
+{
+	return flnet_span_fits(region->area1, FLNET_AREA1_WORDS) &&
+	       flnet_span_fits(region->area2, FLNET_AREA2_WORDS);
 }
 
 static inline bool flnet_spans_overlap(struct flnet_span a, struct flnet_span b)
@@ -231,12 +243,23 @@ static inline unsigned int flnet_ack_bytes(unsigned int count)
 	return count ? FLNET_ACK_HEAD_BYTES + count * FLNET_ACK_ENTRY_BYTES : 0;
 }
 
-bool flnet_region_fits(const struct flnet_region *region);
+/* A Ver.1 token is a cyclic frame too. */
+static inline bool flnet_is_cyclic(const struct flnet_frame *frame)
+{
+	return frame->kind == FLNET_KIND_CYCLIC ||
+	       (frame->kind == FLNET_KIND_TOKEN && frame->mode == FLNET_MODE_VER1);
+}
+
+static inline unsigned int flnet_frame_bytes(const struct flnet_frame *frame)
+{
+	return FLNET_HEADER_BYTES + frame->extra_bytes + frame->data_bytes;
+}
+
 void flnet_name_copy(char *to, const char *from);
 void flnet_ack_build(struct flnet_ack_entry *entry, const struct flnet_ack *ack, u8 layout);
 bool flnet_ack_parse(struct flnet_ack *ack, const struct flnet_ack_entry *entry, u16 tcd);
 enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const void *bytes,
 				   size_t len);
-void flnet_frame_build(struct flnet_header *header, const struct flnet_frame *frame);
+void flnet_frame_build(void *bytes, const struct flnet_frame *frame);
 
 #endif

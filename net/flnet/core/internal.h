@@ -43,15 +43,23 @@ static inline u64 flnet_ms(u32 ms)
 	return (u64)ms * NSEC_PER_MSEC;
 }
 
+/* The one way to start a timer, so that no frame has to look at them all. */
+static inline void flnet_timer_at(struct flnet_core *core, enum flnet_timer timer, u64 when_ns)
+{
+	core->timer_ns[timer] = when_ns;
+	if (when_ns < core->deadline_ns)
+		core->deadline_ns = when_ns;
+}
+
 static inline void flnet_timer_start(struct flnet_core *core, enum flnet_timer timer, u32 ms)
 {
-	core->timer_ns[timer] = core->now_ns + flnet_ms(ms);
+	flnet_timer_at(core, timer, core->now_ns + flnet_ms(ms));
 }
 
 static inline void flnet_timer_by(struct flnet_core *core, enum flnet_timer timer, u64 when_ns)
 {
 	if (when_ns < core->timer_ns[timer])
-		core->timer_ns[timer] = when_ns;
+		flnet_timer_at(core, timer, when_ns);
 }
 
 /* As the standard's tables have it. Rounded down, a fast ring would have no cycle. */
@@ -66,11 +74,14 @@ static inline bool flnet_in_ring(const struct flnet_core *core)
 	return core->status->self.reason == FLNET_REASON_NONE;
 }
 
-/* A frame that has passed the codec, and where it came from. */
-struct flnet_arrival {
-	struct flnet_frame frame;
-	const struct flnet_station *from;
-};
+/*
+ * The buffer that does not hold our image. A peer's blocks are assembled in it while
+ * that has the token, and our next image is taken into it once we have.
+ */
+static inline u8 *flnet_spare_words(struct flnet_core *core)
+{
+	return core->image.buffer[!core->image.complete].bytes;
+}
 
 /* self.c */
 void flnet_self_enter(struct flnet_core *core, enum flnet_state state);
@@ -80,12 +91,19 @@ void flnet_self_other_version(struct flnet_core *core, u8 node);
 void flnet_self_give_up_region(struct flnet_core *core, u8 node);
 void flnet_self_reset(struct flnet_core *core);
 void flnet_self_update(struct flnet_core *core);
-void flnet_self_report(struct flnet_core *core);
+void flnet_self_report_change(struct flnet_core *core);
 struct flnet_event flnet_self_event(const struct flnet_core *core, enum flnet_event_type type);
 void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, u16 tcd, u8 dna);
 void flnet_self_rename(struct flnet_core *core, const char *name);
 void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
-		     const struct flnet_frame *frame);
+		     struct flnet_frame *frame);
+
+/* Tells the host if a step has changed anything that programs wait for. */
+static inline void flnet_self_report(struct flnet_core *core)
+{
+	if (core->status->self.seq != core->reported_seq)
+		flnet_self_report_change(core);
+}
 
 /* join.c */
 void flnet_join_leave(struct flnet_core *core, enum flnet_reason reason);
@@ -129,9 +147,15 @@ void flnet_peers_clear(struct flnet_core *core);
 
 /* cyclic.c */
 void flnet_cyclic_on_frame(struct flnet_core *core, const struct flnet_arrival *in);
-const u8 *flnet_cyclic_end(struct flnet_core *core, const struct flnet_frame *token);
+const u8 *flnet_cyclic_end_assembly(struct flnet_core *core, const struct flnet_frame *token);
 void flnet_cyclic_header(const struct flnet_core *core, struct flnet_frame *frame, u16 tcd);
 unsigned int flnet_cyclic_send(struct flnet_core *core);
+
+/* A turn is over. Returns the words that @token completes, as a Ver.1 token does. */
+static inline const u8 *flnet_cyclic_end(struct flnet_core *core, const struct flnet_frame *token)
+{
+	return token->data || core->reassembly.sna ? flnet_cyclic_end_assembly(core, token) : NULL;
+}
 
 /* memory.c */
 void flnet_memory_store(struct flnet_core *core, const struct flnet_region *region,
@@ -180,8 +204,8 @@ flnet_service_fn flnet_builtin_log_read, flnet_builtin_echo;
 void flnet_upper_check(struct flnet_core *core);
 
 /* log.c */
-void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame,
-			enum flnet_fault fault);
+void flnet_log_fault(struct flnet_core *core, const struct flnet_frame *frame,
+		     enum flnet_fault fault);
 void flnet_log_time(u32 histogram[FLNET_BUCKETS], u64 ns);
 void flnet_log_clear(struct flnet_core *core);
 

@@ -12,27 +12,14 @@ static const u8 cyclic_counter[FLNET_FAULT_TFL + 1] = {
 	[FLNET_FAULT_BSIZE] = FLNET_CNT_CYCLIC_BSIZE_ERRORS,
 };
 
-void flnet_log_received(struct flnet_core *core, const struct flnet_frame *frame,
-			enum flnet_fault fault)
+void flnet_log_fault(struct flnet_core *core, const struct flnet_frame *frame,
+		     enum flnet_fault fault)
 {
-	const bool token = frame->kind == FLNET_KIND_TOKEN;
-	const bool cyclic = frame->kind == FLNET_KIND_CYCLIC ||
-			    (token && frame->mode == FLNET_MODE_VER1);
-
-	flnet_count(core, FLNET_CNT_RX_FRAMES);
-	if (!fault) {
-		if (token)
-			flnet_count(core, FLNET_CNT_RX_TOKENS);
-		if (cyclic)
-			flnet_count(core, FLNET_CNT_RX_CYCLIC);
-		return;
-	}
-
 	flnet_count(core, FLNET_CNT_RX_ERRORS);
 	flnet_count(core, FLNET_CNT_BAD_LENGTH + (fault - FLNET_FAULT_LENGTH));
 	if (frame->kind == FLNET_KIND_MESSAGE)
 		flnet_count(core, FLNET_CNT_MESSAGE_ERRORS);
-	if (!cyclic)
+	if (!flnet_is_cyclic(frame))
 		return;
 	flnet_count(core, FLNET_CNT_CYCLIC_ERRORS);
 	if (cyclic_counter[fault])

@@ -6,97 +6,96 @@
  */
 #include "internal.h"
 
+#define MOVE(type, shared, own, i, inward) do {					\
+	if (inward)								\
+		WRITE_ONCE(((type *)(shared))[i], get_unaligned((type *)(own) + (i)));	\
+	else									\
+		put_unaligned(READ_ONCE(((type *)(shared))[i]), (type *)(own) + (i));	\
+} while (0)
+
+/* Moves the largest aligned piece that is less than a long. Returns its size. */
+static __always_inline size_t move_short(u8 *shared, u8 *own, size_t bytes, bool inward)
+{
+	if (bytes >= sizeof(u32) && IS_ALIGNED((unsigned long)shared, sizeof(u32))) {
+		MOVE(u32, shared, own, 0, inward);
+		return sizeof(u32);
+	}
+	MOVE(u16, shared, own, 0, inward);
+	return sizeof(u16);
+}
+
 /*
  * memcpy() may move single bytes, and a program would then see or send half of
- * a word. These two move aligned pieces of the @shared side in one access.
+ * a word. This moves each aligned piece of the @shared side in one access.
  */
-#define PIECE_FITS(type, shared, bytes) \
-	((bytes) >= sizeof(type) && IS_ALIGNED((unsigned long)(shared), sizeof(type)))
-
-static __always_inline size_t piece_size(const void *shared, size_t bytes)
+static __always_inline void move_words(u8 *shared, u8 *own, size_t words, bool inward)
 {
-	if (PIECE_FITS(unsigned long, shared, bytes))
-		return sizeof(unsigned long);
-	return PIECE_FITS(u32, shared, bytes) ? sizeof(u32) : sizeof(u16);
+	const size_t one = sizeof(unsigned long);
+	size_t bytes = 2 * words, size;
+
+	for (; !IS_ALIGNED((unsigned long)shared, one) && bytes;
+	     bytes -= size, shared += size, own += size)
+		size = move_short(shared, own, bytes, inward);
+	for (; bytes >= 4 * one; bytes -= 4 * one, shared += 4 * one, own += 4 * one) {
+		MOVE(unsigned long, shared, own, 0, inward);
+		MOVE(unsigned long, shared, own, 1, inward);
+		MOVE(unsigned long, shared, own, 2, inward);
+		MOVE(unsigned long, shared, own, 3, inward);
+	}
+	for (; bytes >= one; bytes -= one, shared += one, own += one)
+		MOVE(unsigned long, shared, own, 0, inward);
+	for (; bytes; bytes -= size, shared += size, own += size)
+		size = move_short(shared, own, bytes, inward);
 }
 
 static void put_words(__le16 *area, const u8 *from, unsigned int address, size_t words)
 {
-	u8 *shared = (u8 *)(area + address);
-	size_t bytes, size;
-
-	for (bytes = 2 * words; bytes; bytes -= size, shared += size, from += size) {
-		size = piece_size(shared, bytes);
-		if (size == sizeof(unsigned long))
-			WRITE_ONCE(*(unsigned long *)shared,
-				   get_unaligned((const unsigned long *)from));
-		else if (size == sizeof(u32))
-			WRITE_ONCE(*(u32 *)shared, get_unaligned((const u32 *)from));
-		else
-			WRITE_ONCE(*(u16 *)shared, get_unaligned((const u16 *)from));
-	}
+	move_words((u8 *)(area + address), (u8 *)from, words, true);
 }
 
 static void get_words(u8 *to, const __le16 *area, struct flnet_span span)
 {
-	const u8 *shared = (const u8 *)(area + span.address);
-	size_t bytes, size;
-
-	for (bytes = 2UL * span.words; bytes; bytes -= size, shared += size, to += size) {
-		size = piece_size(shared, bytes);
-		if (size == sizeof(unsigned long))
-			put_unaligned(READ_ONCE(*(const unsigned long *)shared),
-				      (unsigned long *)to);
-		else if (size == sizeof(u32))
-			put_unaligned(READ_ONCE(*(const u32 *)shared), (u32 *)to);
-		else
-			put_unaligned(READ_ONCE(*(const u16 *)shared), (u16 *)to);
-	}
+	move_words((u8 *)(area + span.address), to, span.words, false);
 }
 
-/* Stores @span, except for the words that lie in @spared. */
-static void put_span(__le16 *area, const u8 *from, struct flnet_span span,
-		     struct flnet_span spared)
+static noinline void put_around(__le16 *area, const u8 *from, struct flnet_span span,
+				struct flnet_span spared)
 {
 	const unsigned int end = span.address + span.words;
 	const unsigned int resume = spared.address + spared.words;
 
-	if (!flnet_spans_overlap(span, spared)) {
-		put_words(area, from, span.address, span.words);
-		return;
-	}
 	if (span.address < spared.address)
 		put_words(area, from, span.address, spared.address - span.address);
 	if (resume < end)
 		put_words(area, from + 2UL * (resume - span.address), resume, end - resume);
 }
 
-static void put_region(struct flnet_memory *memory, const u8 *words,
-		       const struct flnet_region *region, const struct flnet_region *spared)
+/* Stores @span, except for the words that lie in @spared. */
+static __always_inline void put_span(__le16 *area, const u8 *from, struct flnet_span span,
+				     struct flnet_span spared)
 {
-	put_span(memory->area1, words, region->area1, spared->area1);
-	put_span(memory->area2, words + 2UL * region->area1.words, region->area2, spared->area2);
+	if (flnet_spans_overlap(span, spared))
+		put_around(area, from, span, spared);
+	else
+		move_words((u8 *)(area + span.address), (u8 *)from, span.words, true);
 }
 
 /* Stores a peer's words. No frame writes the own region, whatever it claims. */
 void flnet_memory_store(struct flnet_core *core, const struct flnet_region *region,
 			const u8 *words)
 {
-	put_region(core->memory, words, region, &core->status->self.region);
-}
+	const struct flnet_region *spared = &core->status->self.region;
+	struct flnet_memory *memory = core->memory;
 
-static void put_own(struct flnet_core *core, struct flnet_memory *to, const u8 *words)
-{
-	static const struct flnet_region nothing;
-
-	put_region(to, words, &core->status->self.region, &nothing);
+	put_span(memory->area1, words, region->area1, spared->area1);
+	put_span(memory->area2, words + 2UL * region->area1.words, region->area2, spared->area2);
 }
 
 /* Copies the own region of @from into the buffer that is not being sent. */
 static u8 *get_own(struct flnet_core *core, const struct flnet_memory *from)
 {
 	const struct flnet_region *region = &core->status->self.region;
-	u8 *spare = core->image.buffer[!core->image.complete].bytes;
+	u8 *spare = flnet_spare_words(core);
 
 	get_words(spare, from->area1, region->area1);
 	get_words(spare + 2UL * region->area1.words, from->area2, region->area2);
@@ -150,6 +149,17 @@ void flnet_memory_take_image(struct flnet_core *core)
 	adopt_spare(core, tag);
 }
 
+/* Not through the spare buffer, which may hold half of a peer's words. */
+static void copy_own(struct flnet_core *core, struct flnet_memory *to, const void *from)
+{
+	const struct flnet_span one = core->status->self.region.area1;
+	const struct flnet_span two = core->status->self.region.area2;
+
+	put_words(to->area1, from + 2UL * one.address, one.address, one.words);
+	put_words(to->area2, from + 2UL * (FLNET_AREA1_WORDS + two.address), two.address,
+		  two.words);
+}
+
 void flnet_memory_clear_own(struct flnet_core *core)
 {
 	struct flnet_words *image = &core->image.buffer[core->image.complete];
@@ -157,9 +167,9 @@ void flnet_memory_clear_own(struct flnet_core *core)
 
 	memset(image, 0, sizeof(*image));
 	core->image.tag = READ_ONCE(core->output->tag[slot]);
-	put_own(core, core->memory, image->bytes);
+	copy_own(core, core->memory, image);
 	/* An open bracket would be rolled back to this. */
-	put_own(core, &core->output->image[slot], image->bytes);
+	copy_own(core, &core->output->image[slot], image);
 }
 
 /*
@@ -178,7 +188,7 @@ void flnet_core_drop_writer(struct flnet_core *core, u32 writer, bool last)
 		slot = claim_slot(output);
 		/* With another tag it died in begin or commit, and the region is whole. */
 		if (READ_ONCE(output->tag[slot]) == seq)
-			put_own(core, core->memory, get_own(core, &output->image[slot]));
+			copy_own(core, core->memory, &output->image[slot]);
 		WRITE_ONCE(output->tag[slot], seq + 1);
 		/* The words first, for a reader of the own region. */
 		smp_store_release(&output->seq, seq + 1);

@@ -162,30 +162,12 @@ static bool overlaps_a_member(struct flnet_core *core, const struct flnet_region
 	return false;
 }
 
-/*
- * Enters a frame into its sender's entry, and @words, if any, into common
- * memory, as one step for readers. @joins: the frame makes its sender a member.
- */
-static void enter(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words,
-		  bool joins)
+/* What every frame brings to its sender's open entry, and @words, if any, to common memory. */
+static __always_inline void refresh(struct flnet_core *core, struct flnet_peer *peer,
+				    const struct flnet_arrival *in, const u8 *words)
 {
 	const struct flnet_frame *frame = &in->frame;
-	struct flnet_peer *peer = &core->status->peer[frame->sna];
-	const bool moved = !flnet_regions_equal(&peer->region, &frame->region);
-	const u16 old_flags = peer->flags, old_uls = peer->uls;
-	const bool was_member = is_member(peer);
-	const u8 old_lks = peer->lks;
 
-	if (moved || (joins && !was_member) || peer->tw_ms != frame->tw_ms ||
-	    peer->mft_100us != frame->mft_100us)
-		reshape(core, frame, joins || was_member);
-	/* A stray frame must not change what a member's entry vouches for. */
-	if (words && !is_member(peer) && overlaps_a_member(core, &frame->region))
-		words = NULL;
-
-	flnet_table_open(&peer->seq);
-	peer->uls = frame->uls;
-	peer->lks = frame->lks;
 	peer->rct_ms = frame->rct_ms;
 	peer->mode = frame->mode;
 	peer->v_seq = frame->v_seq;
@@ -195,11 +177,43 @@ static void enter(struct flnet_core *core, const struct flnet_arrival *in, const
 		peer->hold_max_ns = max(peer->hold_max_ns, peer->hold_ns);
 	}
 	if (words) {
-		flnet_memory_store(core, &frame->region, words);
-		peer->flags |= FLNET_PEER_FRESH;
 		peer->data_ns = core->now_ns;
 		peer->updates++;
 		core->peers.dry_tokens[frame->sna] = 0;
+		flnet_memory_store(core, &frame->region, words);
+	}
+}
+
+static __always_inline bool keeps_its_shape(const struct flnet_peer *peer,
+					    const struct flnet_frame *frame)
+{
+	return flnet_regions_equal(&peer->region, &frame->region) && peer->tw_ms == frame->tw_ms &&
+	       peer->mft_100us == frame->mft_100us;
+}
+
+/* For a frame that may change its sender's flags, or the ring. */
+static void enter_news(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words,
+		       bool joins)
+{
+	const struct flnet_frame *frame = &in->frame;
+	struct flnet_peer *peer = &core->status->peer[frame->sna];
+	const bool moved = !flnet_regions_equal(&peer->region, &frame->region);
+	const u16 old_flags = peer->flags, old_uls = peer->uls;
+	const bool was_member = is_member(peer);
+	const u8 old_lks = peer->lks;
+
+	if (!keeps_its_shape(peer, frame) || (joins && !was_member))
+		reshape(core, frame, joins || was_member);
+	/* A stray frame must not change what a member's entry vouches for. */
+	if (words && !is_member(peer) && overlaps_a_member(core, &frame->region))
+		words = NULL;
+
+	flnet_table_open(&peer->seq);
+	peer->uls = frame->uls;
+	peer->lks = frame->lks;
+	refresh(core, peer, in, words);
+	if (words) {
+		peer->flags |= FLNET_PEER_FRESH;
 		core->peers.trusted[frame->sna] = true;
 	} else if (core->peers.dry_tokens[frame->sna] > FLNET_LAPS) {
 		peer->flags &= ~FLNET_PEER_FRESH;
@@ -212,6 +226,28 @@ static void enter(struct flnet_core *core, const struct flnet_arrival *in, const
 		emit(core, FLNET_EVENT_PEER_JOINED, peer);
 	else if (moved || peer->flags != old_flags || peer->uls != old_uls || peer->lks != old_lks)
 		emit(core, FLNET_EVENT_PEER_CHANGED, peer);
+}
+
+/*
+ * Enters a frame into its sender's entry, and @words, if any, into common
+ * memory, as one step for readers. @joins: the frame makes its sender a member.
+ */
+static __always_inline void enter(struct flnet_core *core, const struct flnet_arrival *in,
+				  const u8 *words, bool joins)
+{
+	const struct flnet_frame *frame = &in->frame;
+	struct flnet_peer *peer = &core->status->peer[frame->sna];
+
+	/* Nearly every frame is from a sound member that says what it said before. */
+	if (likely(peer->flags & FLNET_PEER_VALID && keeps_its_shape(peer, frame) &&
+		   peer->uls == frame->uls && peer->lks == (frame->lks | FLNET_LKS_PARTICIPATING) &&
+		   core->peers.dry_tokens[frame->sna] <= FLNET_LAPS)) {
+		flnet_table_open(&peer->seq);
+		refresh(core, peer, in, words);
+		flnet_table_close(&peer->seq);
+	} else {
+		enter_news(core, in, words, joins);
+	}
 }
 
 static void mark_heard(struct flnet_core *core, u8 node)

@@ -2,6 +2,11 @@
 /* The own node's table (JEM 1479 7.3.2, 7.3.6), and the frames made from it. */
 #include "internal.h"
 
+static bool has_token_or_waits(enum flnet_state state)
+{
+	return state == FLNET_STATE_TOKEN_WAIT || state == FLNET_STATE_TOKEN_HOLD;
+}
+
 /* The one place where the state changes. The caller starts the new timers. */
 void flnet_self_enter(struct flnet_core *core, enum flnet_state state)
 {
@@ -13,6 +18,11 @@ void flnet_self_enter(struct flnet_core *core, enum flnet_state state)
 	if (self->state == state)
 		return;
 	flnet_host_trace_state(core, self->state, state);
+	/* Each lap goes from g) to h) and back, which changes nothing else, and is no event. */
+	if (has_token_or_waits(self->state) && has_token_or_waits(state)) {
+		WRITE_ONCE(self->state, state);
+		return;
+	}
 	flnet_table_open(&self->seq);
 	self->state = state;
 	flnet_table_close(&self->seq);
@@ -145,19 +155,18 @@ struct flnet_event flnet_self_event(const struct flnet_core *core, enum flnet_ev
 		.uls = self->uls,
 		.lks = self->lks,
 		.flags = self->own_status,
-		.state = self->state == FLNET_STATE_TOKEN_HOLD ? FLNET_STATE_TOKEN_WAIT :
-								 self->state,
+		.state = has_token_or_waits(self->state) ? FLNET_STATE_TOKEN_WAIT : self->state,
 		.reason = self->reason,
 	};
 }
 
-/* Tells the host if a step has changed anything that programs wait for. */
-void flnet_self_report(struct flnet_core *core)
+void flnet_self_report_change(struct flnet_core *core)
 {
 	struct flnet_event now = flnet_self_event(core, FLNET_EVENT_REGION);
 	const struct flnet_region *region = &core->status->self.region;
 	struct flnet_event *last = &core->reported;
 
+	core->reported_seq = core->status->self.seq;
 	if (!flnet_regions_equal(region, &core->reported_region)) {
 		core->reported_region = *region;
 		flnet_host_event(core, &now);
@@ -195,20 +204,12 @@ void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, 
 
 /* A frame that cannot be sent is as good as lost, and the protocol copes. */
 void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
-		     const struct flnet_frame *frame)
+		     struct flnet_frame *frame)
 {
-	struct flnet_packet packet;
-
-	packet.to = to;
-	packet.ip_id = frame->ip_id ? frame->ip_id : core->ip_id;
+	if (!frame->ip_id)
+		frame->ip_id = core->ip_id;
 	core->ip_id++;
-	packet.port = port;
-	packet.extra = frame->extra;
-	packet.extra_bytes = frame->extra_bytes;
-	packet.data = frame->data;
-	packet.data_bytes = frame->data_bytes;
-	flnet_frame_build(&packet.header, frame);
 	flnet_count(core, FLNET_CNT_TX_FRAMES);
-	if (!flnet_host_send(core, &packet, &core->now_ns))
+	if (!flnet_host_send(core, port, to, frame))
 		flnet_count(core, FLNET_CNT_TX_ERRORS);
 }

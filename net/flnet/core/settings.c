@@ -173,8 +173,14 @@ static void set_flag(struct flnet_config *config, u32 flag, bool on)
 	config->flags = on ? config->flags | flag : config->flags & ~flag;
 }
 
+void flnet_settings_pin(struct flnet_config *config, int cpu)
+{
+	config->cpu = cpu < 0 ? 0 : cpu;
+	set_flag(config, FLNET_CONFIG_PIN_CPU, cpu >= 0);
+}
+
 /* The words that module parameters and configuration files use for 0 and 1. */
-static bool parse_switch(const char *value, u32 *number)
+bool flnet_parse_switch(const char *value, u32 *number)
 {
 	static const char *const words[] = { "n", "y", "no", "yes", "off", "on", "false", "true" };
 	unsigned int i;
@@ -195,12 +201,11 @@ static int set_number(const struct flnet_setting *setting, struct flnet_config *
 	u32 number = 0;
 
 	if (setting->type == FLNET_SETTING_CPU && !strcmp(value, "-1")) {
-		config->cpu = 0;
-		set_flag(config, FLNET_CONFIG_PIN_CPU, false);
+		flnet_settings_pin(config, -1);
 		return 0;
 	}
 	if (!parse_whole(value, &number) &&
-	    !(setting->type == FLNET_SETTING_SWITCH && parse_switch(value, &number)))
+	    !(setting->type == FLNET_SETTING_SWITCH && flnet_parse_switch(value, &number)))
 		return flnet_refuse(error, "%s \"%.24s\" must be a number from %u to %u%s",
 				    setting->name, shown(value), setting->min, setting->max,
 				    setting->unit);
@@ -210,8 +215,7 @@ static int set_number(const struct flnet_setting *setting, struct flnet_config *
 	if (setting->type == FLNET_SETTING_SWITCH) {
 		set_flag(config, setting->offset, number);
 	} else if (setting->type == FLNET_SETTING_CPU) {
-		config->cpu = number;
-		set_flag(config, FLNET_CONFIG_PIN_CPU, true);
+		flnet_settings_pin(config, (int)number);
 	} else if (setting->max == U32_MAX) {
 		*(u32 *)field = number;
 	} else if (setting->max == U16_MAX) {

@@ -38,6 +38,15 @@ int flnet_settings_check(const struct flnet_config *config, char *error);
 bool flnet_is_printable(const char *text, size_t len);
 bool flnet_settings_tw_too_short(const struct flnet_config *config);
 
+/* The setting "cpu" as one number: -1 is any. */
+void flnet_settings_pin(struct flnet_config *config, int cpu);
+
+static inline int flnet_settings_cpu(const struct flnet_config *config)
+{
+	return config->flags & FLNET_CONFIG_PIN_CPU ? (int)config->cpu : -1;
+}
+
 const char *flnet_parse_number(const char *text, u32 *number);
+bool flnet_parse_switch(const char *value, u32 *number);
 
 #endif

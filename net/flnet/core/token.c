@@ -11,14 +11,11 @@
 /* Preamble, Ethernet, IP and UDP headers, and the frame check sequence. */
 #define WIRE_OVERHEAD_BYTES	(8 + 14 + FLNET_IP_UDP_BYTES + 4)
 
+/* One byte that goes with no other needs no open table. */
 static void set_holder(struct flnet_core *core, u8 holder)
 {
-	struct flnet_ring *ring = &core->status->ring;
-
 	core->token.seen_ns = core->now_ns;
-	flnet_table_open(&ring->seq);
-	ring->token_holder = holder;
-	flnet_table_close(&ring->seq);
+	WRITE_ONCE(core->status->ring.token_holder, holder);
 }
 
 void flnet_token_reset(struct flnet_core *core)
@@ -108,8 +105,9 @@ void flnet_token_watch(struct flnet_core *core, u8 holder)
 	/* We have asked to join, and the ring has yet to let us in. */
 	if (core->timer_ns[FLNET_TIMER_3CWT] != FLNET_NEVER)
 		return;
-	core->timer_ns[FLNET_TIMER_TW] = max(core->now_ns + flnet_ms(core->peers.wait_ms[holder]),
-					     core->token.own_ns + core->status->ring.rct_ns);
+	flnet_timer_at(core, FLNET_TIMER_TW,
+		       max(core->now_ns + flnet_ms(core->peers.wait_ms[holder]),
+			   core->token.own_ns + core->status->ring.rct_ns));
 }
 
 static u64 mft_ns(const struct flnet_core *core)
@@ -183,7 +181,7 @@ static bool take(struct flnet_core *core, bool received)
 	core->token.message_slot_used = false;
 	flnet_self_enter(core, FLNET_STATE_TOKEN_HOLD);
 	flnet_timer_start(core, FLNET_TIMER_THT, self->config.tw_ms);
-	core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + first_frame_delay_ns(core);
+	flnet_timer_at(core, FLNET_TIMER_MFT, core->now_ns + first_frame_delay_ns(core));
 	return true;
 }
 
@@ -198,7 +196,7 @@ void flnet_token_tw_expired(struct flnet_core *core)
 	const u8 holder = core->status->ring.token_holder;
 
 	flnet_count(core, FLNET_CNT_WATCHDOG_TIMEOUTS);
-	flnet_cyclic_end(core, NULL);
+	flnet_cyclic_end_assembly(core, NULL);
 	/* The old one may only have been late. */
 	disturb(core);
 	if (!take(core, false))
@@ -256,7 +254,6 @@ static unsigned int send_next(struct flnet_core *core)
 void flnet_token_mft_expired(struct flnet_core *core)
 {
 	const u8 next = core->status->ring.next_node;
-	struct flnet_frame token;
 	unsigned int bytes;
 
 	do {
@@ -266,14 +263,14 @@ void flnet_token_mft_expired(struct flnet_core *core)
 	} while (bytes && !mft_ns(core));
 
 	if (bytes) {
-		core->timer_ns[FLNET_TIMER_MFT] = core->now_ns + interval_after_ns(core, bytes);
+		flnet_timer_at(core, FLNET_TIMER_MFT, core->now_ns + interval_after_ns(core, bytes));
 		return;
 	}
 	if (core->status->self.config.version != 1) {
 		if (too_late(core))
 			return;
-		flnet_cyclic_header(core, &token, FLNET_TCD_TOKEN);
-		flnet_self_send(core, FLNET_PORT_CYCLIC, NULL, &token);
+		flnet_cyclic_header(core, &core->departure, FLNET_TCD_TOKEN);
+		flnet_self_send(core, FLNET_PORT_CYCLIC, NULL, &core->departure);
 	}
 	flnet_count(core, FLNET_CNT_TX_TOKENS);
 	complete_lap(core);

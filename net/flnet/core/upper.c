@@ -39,7 +39,7 @@ void flnet_upper_check(struct flnet_core *core)
 		program->heartbeat_ns = core->now_ns;
 	}
 	set_failed(core, core->now_ns - program->heartbeat_ns >= period_ns);
-	core->timer_ns[FLNET_TIMER_HEARTBEAT] = core->now_ns + period_ns / LOOKS_PER_PERIOD;
+	flnet_timer_at(core, FLNET_TIMER_HEARTBEAT, core->now_ns + period_ns / LOOKS_PER_PERIOD);
 }
 
 void flnet_core_set_upper(struct flnet_core *core, u64 now_ns, u16 uls, u32 heartbeat_ms)
