@@ -91,6 +91,8 @@ def test_bad_nodes_are_refused_with_line_and_cause():
             (node + "tw = 256\n", 3, "must be 1 to 255"), (node + "tw = 50ms\n", 3, "must be a number"),
             (node + "tw =\n", 3, "must be a number"), (node + "node = 0\n", 3, "1 to 254"),
             (node + "area2 = 8000, 300\n", 3, "ends past word 8192"), (node + "area1 = 1 0, 4\n", 3, "ADDRESS,WORDS"),
+            (node + "tune = 2\n", 3, "yes or no"), (node + "tune = on\nTune = no\n", 4, "at line 3 already"),
+            (node + "tune = 1\npriority = 0\n", 4, "1 to 99"), (node + "priority = 90\ntw = 9\n", 3, "without tune = yes"),
             (node + "name = elevenchars\n", 3, "0 to 10"), (node + "version = 1\nmode = 2\n", 1, "mode must be 0"),
             ("".join(f"[node n{i}]\nifname = e{i}\n" for i in range(257)), 513, "more than 256 nodes")):
         refused(content, line, cause)

@@ -98,7 +98,13 @@ systemd_finds_the_units_sound_and_hardened() {
 	equal "$(systemd-analyze verify --man=no flnetd.service flnet-ports.service 2>&1)" ''
 	systemd-analyze security --threshold=20 flnetd.service
 	systemd-analyze security flnetd.service | tail -n 1 >/dev/console
-	contains "$(cat "/proc/$(property MainPID)/status")" "$(printf 'CapEff:\t0000000000001000')"
+	contains "$(cat "/proc/$(property MainPID)/status")" "$(printf 'CapEff:\t0000000000801000')"
+}
+
+the_hardened_unit_can_tune() {
+	contains "$(flnetctl --json tune --dry-run)" '"changes":[]'
+	unit=/proc/$(property MainPID)/root/proc/irq
+	cat /proc/irq/default_smp_affinity >"$unit/default_smp_affinity"
 }
 
 restart_stop_and_reload_leave_the_ring_alone() {
@@ -198,7 +204,7 @@ packages)
 	checks it_boots_the_updated_kernel_with_the_node_made the_node_joins_a_ring \
 		a_member_of_the_group_maps_it another_user_cannot a_service_can_wait_for_the_device \
 		the_ports_are_reserved_beside_the_users_own bash_completes_the_devices \
-		systemd_finds_the_units_sound_and_hardened \
+		systemd_finds_the_units_sound_and_hardened the_hardened_unit_can_tune \
 		restart_stop_and_reload_leave_the_ring_alone \
 		a_bad_file_is_refused_and_leaves_the_ring_alone \
 		an_upgrade_restarts_the_daemon_and_leaves_the_ring_alone \

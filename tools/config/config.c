@@ -13,6 +13,7 @@ struct parser {
 	const struct section *section;
 	struct config_node *node;
 	unsigned int setting_line[SETTINGS_MAX];
+	unsigned int tune_line, priority_line;
 };
 
 const char *config_default_path(void)
@@ -30,6 +31,17 @@ int parse_device(const char *name)
 	    !parse_number(name + strlen("flnet"), &index) || index >= FLNET_MAX_DEVICES)
 		return -1;
 	return (int)index;
+}
+
+int parse_priority(const char *text, int *priority, char *error)
+{
+	uint32_t number;
+
+	if (!parse_number(text, &number) || !number || number > PRIORITY_MAX)
+		return flnet_refuse(error, "priority \"%.24s\" must be a number from 1 to %d", text,
+				    PRIORITY_MAX);
+	*priority = (int)number;
+	return 0;
 }
 
 const struct config_node *config_node_on(const struct config *config, const char *ifname)
@@ -73,9 +85,12 @@ static int begin_node(struct parser *parser, const char *name)
 		.line = parser->ini->line,
 		.index = parse_device(name),
 		.settings = FLNET_CONFIG_DEFAULTS,
+		.priority = TUNE_PRIORITY,
 	};
 	snprintf(parser->node->name, sizeof(parser->node->name), "%s", name);
 	memset(parser->setting_line, 0, sizeof(parser->setting_line));
+	parser->tune_line = 0;
+	parser->priority_line = 0;
 	return 0;
 }
 
@@ -93,25 +108,54 @@ static void close_up_comma(char *value)
 	memmove(left + 1, right, strlen(right) + 1);
 }
 
+static int set_once(struct parser *parser, const struct ini_entry *entry, unsigned int *line)
+{
+	if (*line)
+		return ini_refuse(parser->ini, "%s is set at line %u already", entry->key, *line);
+	*line = parser->ini->line;
+	return 0;
+}
+
+static int read_tune(struct parser *parser, const struct ini_entry *entry)
+{
+	uint32_t on;
+
+	if (!flnet_parse_switch(entry->value, &on) && (!parse_number(entry->value, &on) || on > 1))
+		return ini_refuse(parser->ini, "tune \"%.24s\" must be yes or no", entry->value);
+	parser->node->tune = on;
+	return set_once(parser, entry, &parser->tune_line);
+}
+
+static int read_priority(struct parser *parser, const struct ini_entry *entry)
+{
+	char error[FLNET_ERROR_LEN];
+
+	if (parse_priority(entry->value, &parser->node->priority, error))
+		return ini_refuse(parser->ini, "%s", error);
+	return set_once(parser, entry, &parser->priority_line);
+}
+
 static int read_setting(struct parser *parser, const struct ini_entry *entry)
 {
 	const struct flnet_setting *setting;
 	char error[FLNET_ERROR_LEN];
-	unsigned int *line;
 
 	if (entry->kind == INI_ROW)
 		return ini_refuse(parser->ini, "\"%.40s\" must be SETTING = VALUE", entry->key);
 	ini_lower(entry->key);
+	if (!strcmp(entry->key, "tune"))
+		return read_tune(parser, entry);
+	if (!strcmp(entry->key, "priority"))
+		return read_priority(parser, entry);
 	setting = flnet_settings_find(entry->key);
 	if (!setting || setting >= flnet_settings + SETTINGS_MAX)
 		return ini_refuse(parser->ini,
 				  "there is no setting \"%.40s\": flnetctl add --help lists them",
 				  entry->key);
-	line = &parser->setting_line[setting - flnet_settings];
-	if (*line)
-		return ini_refuse(parser->ini, "%s is set at line %u already", entry->key, *line);
-	*line = parser->ini->line;
+	if (set_once(parser, entry, &parser->setting_line[setting - flnet_settings]))
+		return -EINVAL;
 
+	parser->node->names_cpu |= setting->type == FLNET_SETTING_CPU;
 	if (setting->type == FLNET_SETTING_SPAN)
 		close_up_comma(entry->value);
 	if (flnet_settings_set(&parser->node->settings, entry->key, entry->value, error))
@@ -125,6 +169,10 @@ static int end_node(struct parser *parser)
 	const struct config_node *first = config_node_on(parser->config, node->settings.ifname);
 	char error[FLNET_ERROR_LEN];
 
+	if (parser->priority_line && !parser->tune_line) {
+		parser->ini->line = parser->priority_line;
+		return ini_refuse(parser->ini, "priority does nothing without tune = yes");
+	}
 	if (!flnet_settings_check(&node->settings, error)) {
 		if (first == node)
 			return 0;

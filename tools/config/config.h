@@ -8,12 +8,18 @@
 
 #define CONFIG_NAME_MAX	32
 #define CONFIG_TAGS_MAX	8192
+/* Above the usual control program, at 80, and below the kernel's own watchdogs. */
+#define TUNE_PRIORITY	85
+#define PRIORITY_MAX	99
 
 struct config_node {
 	char name[CONFIG_NAME_MAX + 1];
 	unsigned int line;
 	int index;		/* N of [node flnetN], or -1 */
 	struct flnet_config settings;
+	bool names_cpu;
+	bool tune;
+	int priority;
 };
 
 struct tag {
@@ -38,5 +44,7 @@ int config_parse(struct config *config, struct ini *ini);
 const struct config_node *config_node_on(const struct config *config, const char *ifname);
 /* N of "flnetN", or -1. */
 int parse_device(const char *name);
+/* Returns as flnet_refuse() does, or 0. */
+int parse_priority(const char *text, int *priority, char *error);
 
 #endif

@@ -46,6 +46,9 @@ enum option {
 	OPTION_CONFIG,
 	OPTION_CSV,
 	OPTION_ONCE,
+	OPTION_CPU,
+	OPTION_PRIORITY,
+	OPTION_DRY_RUN,
 	OPTIONS
 };
 
@@ -193,6 +196,7 @@ int command_vendor(struct invocation *run);
 int command_listen(struct invocation *run);
 int command_serve(struct invocation *run);
 int command_doctor(struct invocation *run);
+int command_tune(struct invocation *run);
 int command_top(struct invocation *run);
 int command_analyze(struct invocation *run);
 

@@ -166,6 +166,18 @@ static const struct command {
 			"The exit code is 0 if it finds no fault.\n",
 	},
 	{
+		"tune",
+		"",
+		0,
+		0,
+		NO_NODE,
+		.run = command_tune,
+		.summary = "put the timer and the NIC's interrupt on one CPU, above the programs",
+		.options = BIT(OPTION_CPU) | BIT(OPTION_PRIORITY) | BIT(OPTION_DRY_RUN),
+		.more = "Run it as root. It shows each change, and then makes all or none. The node\n"
+			"stays in its ring. For a tuning that lasts, put tune = yes in flnet.conf.\n",
+	},
+	{
 		"analyze",
 		"FILE [SETTING=VALUE...]",
 		1,

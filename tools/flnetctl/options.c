@@ -36,6 +36,9 @@ static const struct {
 			    "default $FLNET_CONFIG, or " FLNET_SYSCONFDIR "/flnet/flnet.conf" },
 	[OPTION_CSV] = { NULL, "--csv", NULL, "print CSV, with a heading" },
 	[OPTION_ONCE] = { NULL, "--once", NULL, "print every page once, as plain text" },
+	[OPTION_CPU] = { NULL, "--cpu", "N", "default: the node's setting, or else the last CPU" },
+	[OPTION_PRIORITY] = { NULL, "--priority", "N", "SCHED_FIFO, 1 to 99 (default 85)" },
+	[OPTION_DRY_RUN] = { "-n", "--dry-run", NULL, "only show what would change" },
 };
 
 void print_options(FILE *to, unsigned int which)

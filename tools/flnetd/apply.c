@@ -6,6 +6,7 @@
 #include <net/if.h>
 #include <unistd.h>
 
+#include "../tuning/proc.h"
 #include "flnetd.h"
 
 struct running {
@@ -82,7 +83,7 @@ static bool survey(struct plan *plan)
 	return true;
 }
 
-/* To name the number that the address gives anyway is no change. */
+/* To name the number that the address gives anyway is no change. Nor need a move be one. */
 static bool runs_with(const struct flnet_self *self, const struct flnet_config *wanted)
 {
 	struct flnet_config actual = self->config;
@@ -90,6 +91,7 @@ static bool runs_with(const struct flnet_self *self, const struct flnet_config *
 
 	if (octet && (actual.node ?: octet) == (wanted->node ?: octet))
 		actual.node = wanted->node;
+	flnet_settings_pin(&actual, flnet_settings_cpu(wanted));
 	return !memcmp(&actual, wanted, sizeof(actual));
 }
 
@@ -147,34 +149,16 @@ static bool settle_index(struct plan *plan, struct step *step)
 	return refuse(plan, step, cause);
 }
 
-/* A CPU that cannot be taken offline has no such file. */
-static bool is_online(unsigned int cpu)
-{
-	char path[64];
-	FILE *file;
-	bool online;
-
-	sprintf(path, "/sys/devices/system/cpu/cpu%u/online", cpu);
-	file = fopen(path, "re");
-	if (!file)
-		return cpu < sysconf(_SC_NPROCESSORS_CONF);
-	online = fgetc(file) == '1';
-	fclose(file);
-	return online;
-}
-
 /* All that can be known beforehand, so that no running node is deleted in vain. */
 static bool check(struct plan *plan, struct step *step)
 {
 	const struct flnet_config *settings = &step->node->settings;
 	char cause[FLNET_ERROR_LEN];
 
-	if (step->action == KEEP)
-		return settle_index(plan, step);
-	if (!if_nametoindex(settings->ifname))
+	if (step->action != KEEP && !if_nametoindex(settings->ifname))
 		flnet_refuse(cause, "ifname %s: no such interface in this network namespace",
 			     settings->ifname);
-	else if (settings->flags & FLNET_CONFIG_PIN_CPU && !is_online(settings->cpu))
+	else if (settings->flags & FLNET_CONFIG_PIN_CPU && !cpu_is_online(settings->cpu))
 		flnet_refuse(cause, "there is no cpu %u online", settings->cpu);
 	else
 		return settle_index(plan, step);
@@ -275,5 +259,8 @@ enum result apply(const struct config *config, const char *path)
 	if (!carry_out(plan))
 		return take_back(plan) ? RESULT_TAKEN_BACK : RESULT_FAILED;
 	report(plan);
+	tune_forget();
+	for_each_step(plan, step)
+		tune_node(step->node, step->index);
 	return RESULT_OK;
 }

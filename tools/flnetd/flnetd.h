@@ -17,4 +17,10 @@ void notify_manager(const char *state);
 bool can_apply(const struct config *config);
 enum result apply(const struct config *config, const char *path);
 
+/* tune.c */
+void tune_node(const struct config_node *section, int index);
+/* Returns whether any node is to be kept in tune. */
+bool tune_again(void);
+void tune_forget(void);
+
 #endif

@@ -106,6 +106,7 @@ static bool wait_for_box(const sigset_t *stop_signals)
 
 static int serve(void)
 {
+	const struct timespec second = { .tv_sec = 1 };
 	sigset_t stop_signals, signals;
 	enum result result;
 	int number;
@@ -125,9 +126,11 @@ static int serve(void)
 	if (result)
 		return (int)result;
 	notify_manager("READY=1");
-	while (!sigwait(&signals, &number) && number == SIGHUP)
-		if (!load() || apply(&config, path))
+	do {
+		number = sigtimedwait(&signals, NULL, tune_again() ? &second : NULL);
+		if (number == SIGHUP && (!load() || apply(&config, path)))
 			say("the nodes keep the settings that they had");
+	} while (number == SIGHUP || number < 0);
 	return RESULT_OK;
 }
 

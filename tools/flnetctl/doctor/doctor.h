@@ -3,10 +3,10 @@
 #ifndef FLNETCTL_DOCTOR_H
 #define FLNETCTL_DOCTOR_H
 
-#include <dirent.h>
 #include <net/if.h>
 #include <sys/types.h>
 
+#include "../../tuning/proc.h"
 #include "../flnetctl.h"
 
 #define FLNET_NETWORK	0xc0a8fa00	/* 192.168.250.0/24, by custom */
@@ -38,14 +38,8 @@ void finding(enum level level, const char *check, const char *format, ...) __pri
 void cure(const char *format, ...) __printf(1, 2);
 void findings_begin(void);
 unsigned int findings_end(void);
-
-/* system.c */
-bool read_line(char *line, size_t size, const char *format, ...) __printf(3, 4);
-bool has_file(pid_t pid, const char *target);
-int next_id(DIR *directory);
 struct text format_process(pid_t pid);
 struct text format_ipv4(uint32_t address);
-bool enter_namespace_of(const struct flnet *node);
 
 /* The examinations, each in a file of its own. The first returns whether it is loaded. */
 bool examine_module(void);

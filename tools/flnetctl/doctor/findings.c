@@ -102,3 +102,18 @@ unsigned int findings_end(void)
 	}
 	return faults;
 }
+
+struct text format_process(pid_t pid)
+{
+	struct text text;
+	char name[32];
+
+	read_line(name, sizeof(name), "/proc/%d/comm", pid);
+	sprintf(text.s, "%s (pid %d)", name, pid);
+	return text;
+}
+
+struct text format_ipv4(uint32_t address)
+{
+	return format_ip(&(struct flnet_station){ .ip = htobe32(address) });
+}

@@ -1,20 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The kernel's preemption, and whether a program can keep the token's threads off the CPU. */
-#include <sys/utsname.h>
-#include <unistd.h>
-
+#include "../../tuning/threads.h"
 #include "doctor.h"
-#include "threads.h"
-
-#define PRIORITY_MAX	99
-
-static bool is_realtime(void)
-{
-	struct utsname kernel;
-
-	return !access("/sys/kernel/realtime", F_OK) ||
-	       (!uname(&kernel) && strstr(kernel.version, "PREEMPT_RT"));
-}
 
 void examine_kernel(void)
 {
@@ -52,23 +39,17 @@ static const struct thread *rival_of(const struct threads *threads, const struct
 }
 
 /* One finding for all threads in a role, with one command that mends them all. */
-static void examine_role(const struct threads *threads, enum role role, const char *check,
-			 const char *job)
+static void examine_role(const struct threads *threads, const char *device, enum role role,
+			 const char *check, const char *job)
 {
 	const struct thread *thread, *rival, *victim = NULL, *worst = NULL, *any = NULL;
-	char ids[300] = "";
-	size_t len = 0;
 
 	for (thread = threads->list; thread < threads->list + threads->count; thread++) {
 		if (thread->role != role)
 			continue;
 		any = thread;
 		rival = rival_of(threads, thread);
-		if (!rival)
-			continue;
-		if (len < sizeof(ids) - sizeof(" 4194304"))
-			len += sprintf(ids + len, " %d", thread->id);
-		if (is_worse(rival, worst)) {
+		if (rival && is_worse(rival, worst)) {
 			worst = rival;
 			victim = thread;
 		}
@@ -84,7 +65,8 @@ static void examine_role(const struct threads *threads, enum role role, const ch
 		worst->uses_node ? "the control program" : "the program",
 		format_process(worst->process).s, worst->priority);
 	if (worst->priority < PRIORITY_MAX)
-		cure("for t in%s; do chrt -f -p %d $t; done", ids, worst->priority + 1);
+		cure("flnetctl -d %s tune --priority %d", device,
+		     max(worst->priority + 1, TUNE_PRIORITY));
 	else
 		cure("lower that program's priority, or keep it off the CPU of %s", victim->name);
 }
@@ -93,7 +75,8 @@ void examine_priorities(const struct patient *patient)
 {
 	static struct threads threads;
 
-	find_threads(&threads, patient, is_realtime());
-	examine_role(&threads, ROLE_TIMER, "timer", "runs the node's timer");
-	examine_role(&threads, ROLE_IRQ, "irq", "takes the interface's interrupt");
+	find_threads(&threads, patient->device, &patient->self.config);
+	examine_role(&threads, patient->device, ROLE_TIMER, "timer", "runs the node's timer");
+	examine_role(&threads, patient->device, ROLE_IRQ, "irq",
+		     "takes the interface's interrupt");
 }

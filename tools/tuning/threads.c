@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <glob.h>
 #include <linux/ethtool.h>
 #include <linux/sockios.h>
+#include <net/if.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -15,10 +17,31 @@
 #define POLICY_DEADLINE		6
 
 struct search {
-	const struct patient *patient;
+	const char *device;
+	const struct flnet_config *config;
+	char nic[IFNAMSIZ];
 	const char *timer_prefix;
 	struct ethtool_drvinfo driver;
 };
+
+/* Under a VLAN, or a bridge of one port, that is the NIC below it. */
+static void find_nic(struct search *search)
+{
+	char pattern[60];
+	glob_t lower;
+	bool found;
+
+	memcpy(search->nic, search->config->ifname, IFNAMSIZ);
+	do {
+		snprintf(pattern, sizeof(pattern), "/sys/class/net/%s/lower_*", search->nic);
+		lower = (glob_t){};
+		found = !glob(pattern, 0, NULL, &lower) && lower.gl_pathc == 1;
+		if (found)
+			snprintf(search->nic, sizeof(search->nic), "%s",
+				 strrchr(lower.gl_pathv[0], '/') + strlen("/lower_"));
+		globfree(&lower);
+	} while (found);
+}
 
 static void ask_driver(struct search *search)
 {
@@ -26,7 +49,7 @@ static void ask_driver(struct search *search)
 	const int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
 	search->driver.cmd = ETHTOOL_GDRVINFO;
-	memcpy(request.ifr_name, search->patient->ifname, IFNAMSIZ);
+	memcpy(request.ifr_name, search->nic, IFNAMSIZ);
 	if (fd >= 0) {
 		ioctl(fd, SIOCETHTOOL, &request);
 		close(fd);
@@ -36,7 +59,7 @@ static void ask_driver(struct search *search)
 /* By the NIC's place on the PCI bus, or else by the name that its driver gave the handler. */
 static bool is_our_irq(const struct search *search, uint32_t irq)
 {
-	const char *bus = search->driver.bus_info, *ifname = search->patient->ifname, *at;
+	const char *bus = search->driver.bus_info, *ifname = search->nic, *at;
 	char line[200];
 	uint32_t legacy;
 
@@ -58,14 +81,27 @@ static bool number_after(const char *name, const char *prefix, uint32_t *number)
 	       flnet_parse_number(name + strlen(prefix), number);
 }
 
-static enum role role_of(const struct search *search, const char *name)
+static bool is_of_our_cpu(const struct search *search, const char *name, const char *prefix)
 {
-	const struct flnet_config *config = &search->patient->self.config;
+	const int cpu = flnet_settings_cpu(search->config);
 	uint32_t number;
 
-	if (number_after(name, search->timer_prefix, &number) &&
-	    (!(config->flags & FLNET_CONFIG_PIN_CPU) || number == config->cpu))
+	return number_after(name, prefix, &number) && (cpu < 0 || number == (uint32_t)cpu);
+}
+
+static enum role role_of(const struct search *search, const char *name)
+{
+	uint32_t number;
+
+	if (is_of_our_cpu(search, name, search->timer_prefix))
 		return ROLE_TIMER;
+	/*
+	 * An interface without hardware has no thread of its own, and now and then
+	 * its frames are left to this one. With MFT 0 it might never sleep.
+	 */
+	if (!search->driver.bus_info[0] && search->config->mft_100us && is_realtime() &&
+	    is_of_our_cpu(search, name, "ksoftirqd/"))
+		return ROLE_BACKLOG;
 	if (number_after(name, "irq/", &number) && is_our_irq(search, number))
 		return ROLE_IRQ;
 	return ROLE_NONE;
@@ -102,7 +138,7 @@ static void add_process(struct threads *threads, const struct search *search, pi
 
 	sprintf(path, "/proc/%d/task", pid);
 	tasks = opendir(path);
-	snprintf(path, sizeof(path), "/dev/%s", search->patient->device);
+	snprintf(path, sizeof(path), "/dev/%s", search->device);
 	while ((thread.id = next_id(tasks)) >= 0) {
 		if (threads->count == THREADS_MAX || !read_thread(search, &thread))
 			continue;
@@ -122,18 +158,33 @@ static void scan(struct threads *threads, const struct search *search)
 			add_process(threads, search, pid);
 }
 
-void find_threads(struct threads *threads, const struct patient *patient, bool realtime)
+static void find_irqs(struct threads *threads, const struct search *search)
 {
-	struct search search = { .patient = patient, .timer_prefix = "ktimers/" };
+	DIR *irqs = opendir("/sys/kernel/irq");
+	char actions[4];
+	int irq;
+
+	threads->irq_count = 0;
+	while ((irq = next_id(irqs)) >= 0)
+		if (threads->irq_count < IRQS_MAX && is_our_irq(search, irq) &&
+		    read_line(actions, sizeof(actions), "/sys/kernel/irq/%d/actions", irq))
+			threads->irqs[threads->irq_count++] = irq;
+}
+
+void find_threads(struct threads *threads, const char *device, const struct flnet_config *config)
+{
+	struct search search = { .device = device, .config = config, .timer_prefix = "ktimers/" };
 	size_t i;
 
+	find_nic(&search);
 	ask_driver(&search);
+	find_irqs(threads, &search);
 	scan(threads, &search);
 	for (i = 0; i < threads->count; i++)
 		if (threads->list[i].role == ROLE_TIMER)
 			return;
 	/* Some PREEMPT_RT kernels have no threads for timers alone. */
 	search.timer_prefix = "ksoftirqd/";
-	if (realtime)
+	if (is_realtime())
 		scan(threads, &search);
 }

@@ -1,15 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The kernel threads that the token passes through, and the real-time threads of programs. */
-#ifndef FLNETCTL_THREADS_H
-#define FLNETCTL_THREADS_H
+#ifndef TUNING_THREADS_H
+#define TUNING_THREADS_H
 
 #include <sched.h>
 
-#include "doctor.h"
+#include "proc.h"
 
 #define THREADS_MAX	4096
+#define IRQS_MAX	256
 
-enum role { ROLE_NONE, ROLE_TIMER, ROLE_IRQ };
+enum role { ROLE_NONE, ROLE_TIMER, ROLE_IRQ, ROLE_BACKLOG };
 
 struct thread {
 	pid_t process, id;
@@ -23,8 +24,11 @@ struct thread {
 struct threads {
 	size_t count;
 	struct thread list[THREADS_MAX];
+	size_t irq_count;
+	uint32_t irqs[IRQS_MAX];	/* the NIC's, with a thread or without */
 };
 
-void find_threads(struct threads *threads, const struct patient *patient, bool realtime);
+/* Of the node @device. The caller must be in its network namespace. */
+void find_threads(struct threads *threads, const char *device, const struct flnet_config *config);
 
 #endif

@@ -6,9 +6,10 @@
 #include <sched.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
-#include "doctor.h"
+#include "proc.h"
 
 /* The first line of a file, without its end. */
 bool read_line(char *line, size_t size, const char *format, ...)
@@ -68,21 +69,6 @@ bool has_file(pid_t pid, const char *target)
 	return found;
 }
 
-struct text format_process(pid_t pid)
-{
-	struct text text;
-	char name[32];
-
-	read_line(name, sizeof(name), "/proc/%d/comm", pid);
-	sprintf(text.s, "%s (pid %d)", name, pid);
-	return text;
-}
-
-struct text format_ipv4(uint32_t address)
-{
-	return format_ip(&(struct flnet_station){ .ip = htobe32(address) });
-}
-
 static bool enter_if(const char *path, uint32_t netns)
 {
 	const int fd = open(path, O_RDONLY | O_CLOEXEC);
@@ -113,4 +99,22 @@ bool enter_namespace_of(const struct flnet *node)
 		entered = enter_if(files.gl_pathv[i], info.netns);
 	globfree(&files);
 	return entered;
+}
+
+/* A CPU that cannot be taken offline has no such file. */
+bool cpu_is_online(unsigned int cpu)
+{
+	char line[4];
+
+	if (read_line(line, sizeof(line), "/sys/devices/system/cpu/cpu%u/online", cpu))
+		return line[0] == '1';
+	return cpu < sysconf(_SC_NPROCESSORS_CONF);
+}
+
+bool is_realtime(void)
+{
+	struct utsname kernel;
+
+	return !access("/sys/kernel/realtime", F_OK) ||
+	       (!uname(&kernel) && strstr(kernel.version, "PREEMPT_RT"));
 }

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A node's CPU and priorities, which change while it runs. A failure leaves it in its ring. */
+#include "../tuning/tuning.h"
+#include "flnetd.h"
+
+/* By index. Nodes are not kept open, which would keep the module loaded. */
+static struct wish {
+	int priority;		/* 0: it is not to be tuned */
+	uint64_t reason_ns;	/* the node's, when it last was */
+} wishes[FLNET_MAX_DEVICES];
+
+static struct flnet *open_node(int index, unsigned int flags)
+{
+	struct flnet *node;
+	char device[20];
+
+	snprintf(device, sizeof(device), "flnet%d", index);
+	errno = -flnet_open(&node, device, flags);
+	return errno ? NULL : node;
+}
+
+static void tune(int index)
+{
+	struct flnet *node = open_node(index, FLNET_OPEN_WRITE);
+	static struct tuning tuning;
+	const struct change *change;
+
+	if (!node) {
+		say("flnet%d is not tuned: %s", index, flnet_strerror(-errno));
+		return;
+	}
+	if (tuning_plan(&tuning, node, -1, wishes[index].priority) || tuning_apply(&tuning))
+		say("flnet%d is not tuned: %s", index, tuning.error);
+	else
+		for (change = tuning.changes; change < tuning.changes + tuning.count; change++)
+			say("flnet%d: the %s of %s was %s, and is %s", index, change_aspect(change),
+			    change->subject, change->from, change->to);
+	flnet_close(node);
+}
+
+/* Most drivers make their interrupt's thread anew when the interface comes up. */
+static void tune_if_changed(int index)
+{
+	struct flnet *node = open_node(index, 0);
+	struct flnet_self self;
+
+	if (!node)
+		return;
+	flnet_get_self(node, &self);
+	flnet_close(node);
+	if (self.reason_ns != wishes[index].reason_ns)
+		tune(index);
+	wishes[index].reason_ns = self.reason_ns;
+}
+
+static void move_timer(int index, int cpu)
+{
+	struct flnet *node = open_node(index, FLNET_OPEN_WRITE);
+	const int error = node ? flnet_set_cpu(node, cpu) : -errno;
+
+	if (error)
+		say("flnet%d keeps its cpu: %s", index, flnet_strerror(error));
+	flnet_close(node);
+}
+
+void tune_node(const struct config_node *section, int index)
+{
+	/* A file that is silent on it leaves what flnetctl tune has chosen. */
+	if (section->names_cpu)
+		move_timer(index, flnet_settings_cpu(&section->settings));
+	if (!section->tune)
+		return;
+	wishes[index].priority = section->priority;
+	tune_if_changed(index);
+}
+
+bool tune_again(void)
+{
+	bool any = false;
+	int index;
+
+	for (index = 0; index < FLNET_MAX_DEVICES; index++) {
+		if (!wishes[index].priority)
+			continue;
+		tune_if_changed(index);
+		any = true;
+	}
+	return any;
+}
+
+void tune_forget(void)
+{
+	memset(wishes, 0, sizeof(wishes));
+}
