@@ -16,6 +16,7 @@ help:
 	@echo 'make test-all         the same, and the fuzzers, a debug kernel and other kernels'
 	@echo 'make test-install     installs the packages and a clone, on Debian in QEMU'
 	@echo 'make run_tests        the kselftests on this box, as root'
+	@echo 'make bench            the benchmark in QEMU, or with NICS=eth1,eth2 on this box'
 	@echo 'make lint             checkpatch, sparse, clang-tidy, shellcheck and more'
 	@echo 'make install          honours DESTDIR and PREFIX'
 	@echo 'make install-dkms     the same, with the module rebuilt for each new kernel'

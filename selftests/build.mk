@@ -68,6 +68,7 @@ run_tests: selftests module
 	@$(suite)/run_kselftest.sh | tee $(out)/run_tests.log
 	@awk -f selftests/tally.awk $(out)/run_tests.log
 
+include selftests/bench/build.mk
 include selftests/fuzz/build.mk
 -include selftests/compat.mk
 

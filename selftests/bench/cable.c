@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The lines that rings run on. They go when the benchmark ends, and real NICs come back. */
+#include <fcntl.h>
+#include <ifaddrs.h>
+#include <net/if.h>
+#include <netinet/in.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "bench.h"
+
+/* A running ring is never quiet for that long (JEM 1479 8.7.6). */
+#define LISTEN_MS	3000
+
+static int this_namespace(void)
+{
+	const int fd = open("/proc/thread-self/ns/net", O_RDONLY);
+
+	MUST(fd >= 0);
+	return fd;
+}
+
+/* The first call finds out where that is. */
+void go_home(void)
+{
+	static int home;
+
+	home = home ?: this_namespace();
+	MUST(!setns(home, CLONE_NEWNET));
+}
+
+void enter(const struct station *station)
+{
+	MUST(!setns(station->namespace, CLONE_NEWNET));
+}
+
+static void make_stations(struct ring *ring, unsigned int count)
+{
+	unsigned int i;
+
+	for (i = 0; i < count; i++) {
+		new_namespace();
+		ring->station[i] = (struct station){
+			.number = i + 1,
+			.next = (i + 1) % count + 1,
+			.namespace = this_namespace(),
+			.ifname = "eth1",
+		};
+	}
+	ring->count = count;
+}
+
+static bool is_running(const struct station *station)
+{
+	const int fd = socket(AF_INET, SOCK_DGRAM, 0);
+	struct ifreq request = {};
+
+	strcpy(request.ifr_name, station->ifname);
+	MUST(!ioctl(fd, SIOCGIFFLAGS, &request) && !close(fd));
+	return request.ifr_flags & IFF_RUNNING;
+}
+
+static void refuse(const char *nic, const char *cause)
+{
+	fprintf(stderr, "bench: %s %s\n", nic, cause);
+	exit(2);
+}
+
+static void bring_up(struct ring *ring)
+{
+	struct station *station;
+
+	for (station = ring->station; station < ring->station + ring->count; station++) {
+		enter(station);
+		shell("ip -b - <<-EOF\naddress add " NETWORK ".%u/24 dev %s\nlink set %s up\nEOF\n",
+		      station->number, station->ifname, station->ifname);
+	}
+	for (station = ring->station; station < ring->station + ring->count; station++) {
+		enter(station);
+		if (!EVENTUALLY(is_running(station)))
+			refuse(station->ifname, "has no carrier: join the two NICs with a cable");
+	}
+	go_home();
+}
+
+static void check_is_spare(const char *nic)
+{
+	struct ifaddrs *all, *one;
+
+	if (!if_nametoindex(nic) || strpbrk(nic, "'\\"))
+		refuse(nic, "is no interface of this network namespace");
+	MUST(!getifaddrs(&all));
+	for (one = all; one; one = one->ifa_next)
+		if (!strcmp(one->ifa_name, nic) && one->ifa_addr &&
+		    one->ifa_addr->sa_family == AF_INET)
+			refuse(nic, "has an IPv4 address: the benchmark takes only spare NICs");
+	freeifaddrs(all);
+}
+
+static void check_is_quiet(const struct station *station)
+{
+	struct sniffer sniffer;
+
+	sniffer_open(&sniffer, station, 1, false);
+	sleep_ms(LISTEN_MS);
+	if (sniffer_is_full(&sniffer))
+		refuse(station->ifname, "hears a ring: join the two NICs to nothing but each other");
+	sniffer_close(&sniffer);
+}
+
+static void take_nics(struct ring *ring)
+{
+	struct station *station = ring->station;
+	int i;
+
+	go_home();
+	for (i = 0; i < 2; i++)
+		check_is_spare(options.nic[i]);
+	for (i = 0; i < 2; i++) {
+		strcpy(station[i].ifname, options.nic[i]);
+		shell("ip link set dev '%s' netns /proc/self/fd/%d", station[i].ifname,
+		      station[i].namespace);
+	}
+	bring_up(ring);
+	for (i = 0; i < 2; i++)
+		check_is_quiet(&station[i]);
+}
+
+struct ring *cable_pair(void)
+{
+	static struct ring ring;
+
+	if (ring.count)
+		return &ring;
+	make_stations(&ring, 2);
+	if (options.nic[0]) {
+		take_nics(&ring);
+	} else {
+		shell("ip link add eth1 type veth peer eth1 netns /proc/self/fd/%d",
+		      ring.station[0].namespace);
+		bring_up(&ring);
+	}
+	return &ring;
+}
+
+struct ring *cable_bridge(void)
+{
+	static struct ring ring;
+	unsigned int i;
+
+	if (ring.count)
+		return &ring;
+	make_stations(&ring, STATIONS_MAX);
+	new_namespace();
+	/* Left open, to keep the namespace. */
+	this_namespace();
+	/* Without an address, IP would make a route for each frame that the bridge hands up. */
+	shell("ip link add switch up type bridge && ip address add " NETWORK ".254/24 dev switch");
+	for (i = 0; i < ring.count; i++)
+		shell("ip link add port%u up master switch type veth peer eth1 netns /proc/self/fd/%d",
+		      i, ring.station[i].namespace);
+	bring_up(&ring);
+	return &ring;
+}
