@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The lines that rings run on. They go when the benchmark ends, and real NICs come back. */
 #include <fcntl.h>
-#include <ifaddrs.h>
+#include <glob.h>
 #include <net/if.h>
 #include <netinet/in.h>
 #include <sched.h>
@@ -13,8 +13,8 @@
 
 #include "bench.h"
 
-/* A running ring is never quiet for that long (JEM 1479 8.7.6). */
-#define LISTEN_MS	3000
+/* Even a node that is alone calls out every 4.2 s. */
+#define LISTEN_MS	5000
 
 static int this_namespace(void)
 {
@@ -54,14 +54,14 @@ static void make_stations(struct ring *ring, unsigned int count)
 	ring->count = count;
 }
 
-static bool is_running(const struct station *station)
+static unsigned int flags_of(const char *ifname)
 {
 	const int fd = socket(AF_INET, SOCK_DGRAM, 0);
 	struct ifreq request = {};
 
-	strcpy(request.ifr_name, station->ifname);
+	strcpy(request.ifr_name, ifname);
 	MUST(!ioctl(fd, SIOCGIFFLAGS, &request) && !close(fd));
-	return request.ifr_flags & IFF_RUNNING;
+	return request.ifr_flags;
 }
 
 static void refuse(const char *nic, const char *cause)
@@ -81,7 +81,7 @@ static void bring_up(struct ring *ring)
 	}
 	for (station = ring->station; station < ring->station + ring->count; station++) {
 		enter(station);
-		if (!EVENTUALLY(is_running(station)))
+		if (!EVENTUALLY(flags_of(station->ifname) & IFF_RUNNING))
 			refuse(station->ifname, "has no carrier: join the two NICs with a cable");
 	}
 	go_home();
@@ -89,16 +89,16 @@ static void bring_up(struct ring *ring)
 
 static void check_is_spare(const char *nic)
 {
-	struct ifaddrs *all, *one;
+	char pattern[80];
+	glob_t users;
 
 	if (!if_nametoindex(nic) || strpbrk(nic, "'\\"))
 		refuse(nic, "is no interface of this network namespace");
-	MUST(!getifaddrs(&all));
-	for (one = all; one; one = one->ifa_next)
-		if (!strcmp(one->ifa_name, nic) && one->ifa_addr &&
-		    one->ifa_addr->sa_family == AF_INET)
-			refuse(nic, "has an IPv4 address: the benchmark takes only spare NICs");
-	freeifaddrs(all);
+	if (flags_of(nic) & IFF_UP)
+		refuse(nic, "is up: the benchmark takes only spare NICs, which are down");
+	snprintf(pattern, sizeof(pattern), "/sys/class/net/%s/upper_*", nic);
+	if (!glob(pattern, 0, NULL, &users))
+		refuse(nic, "carries a VLAN, a bridge or a bond: the benchmark takes only spare NICs");
 }
 
 static void check_is_quiet(const struct station *station)
@@ -108,7 +108,7 @@ static void check_is_quiet(const struct station *station)
 	sniffer_open(&sniffer, station, 1, false);
 	sleep_ms(LISTEN_MS);
 	if (sniffer_is_full(&sniffer))
-		refuse(station->ifname, "hears a ring: join the two NICs to nothing but each other");
+		refuse(station->ifname, "hears FL-net: join the two NICs to nothing but each other");
 	sniffer_close(&sniffer);
 }
 

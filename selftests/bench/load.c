@@ -4,6 +4,7 @@
  * SCHED_FIFO 80 on each, and bulk UDP both ways on the ring's own link.
  */
 #include <netinet/in.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -167,11 +168,38 @@ static void print(const char *title, struct outcome user, struct outcome ours)
 	row("tokens lost, or held past TW", NAN, user.lost, ours.lost);
 }
 
-/* As flnetctl tune does it. */
-static void tune(struct ring *ring, struct tuning tunings[2])
-{
-	int i;
+static struct tuning tunings[2];
+static pid_t tuner;
 
+/* The timers go with their nodes. */
+static void untune(void)
+{
+	struct tuning *tuning;
+
+	for (tuning = &tunings[1]; tuning >= tunings && getpid() == tuner; tuning--) {
+		if (tuning->count && tuning->changes[tuning->count - 1].kind == CHANGE_TIMER_CPU)
+			tuning->count--;
+		tuning_undo(tuning);
+		tuning->count = 0;
+	}
+}
+
+static void untune_and_end(int number)
+{
+	untune();
+	signal(number, SIG_DFL);
+	raise(number);
+}
+
+/* As flnetctl tune does it, but a real box must not stay that way. */
+static void tune(struct ring *ring)
+{
+	static const int ends[] = { SIGHUP, SIGINT, SIGABRT, SIGPIPE, SIGTERM };
+	size_t i;
+
+	tuner = getpid();
+	for (i = 0; i < ARRAY_SIZE(ends); i++)
+		signal(ends[i], untune_and_end);
 	for (i = 0; i < 2; i++) {
 		enter(&ring->station[i]);
 		must(!tuning_plan(&tunings[i], ring->station[i].node, -1, TUNE_PRIORITY) &&
@@ -180,20 +208,11 @@ static void tune(struct ring *ring, struct tuning tunings[2])
 	go_home();
 }
 
-/* The nodes, and with them their timers, have gone by now. */
-static void undo(struct tuning *tuning)
-{
-	if (tuning->count && tuning->changes[tuning->count - 1].kind == CHANGE_TIMER_CPU)
-		tuning->count--;
-	tuning_undo(tuning);
-}
-
 void measure_load(void)
 {
 	const size_t few = UNTUNED_LAPS / options.divisor, many = TUNED_LAPS / options.divisor;
 	struct outcome user, ours, tuned_user, tuned;
 	struct ring *ring = cable_pair();
-	static struct tuning tunings[2];
 
 	ring_start(ring, USER, 1);
 	user = under_load(ring, few);
@@ -202,7 +221,7 @@ void measure_load(void)
 	ring_start(ring, FLNET, 1);
 	ours = under_load(ring, few);
 	print("Under load, MFT 1, untuned", user, ours);
-	tune(ring, tunings);
+	tune(ring);
 	flnet_clear_counters(ring->station[0].node);
 	flnet_clear_counters(ring->station[1].node);
 	tuned = under_load(ring, many);
@@ -214,8 +233,7 @@ void measure_load(void)
 	tuned_user = under_load(ring, many);
 	ring_stop(ring);
 	ring->priority = 0;
-	undo(&tunings[1]);
-	undo(&tunings[0]);
+	untune();
 
 	print("Under load, MFT 1, tuned", tuned_user, tuned);
 	target("tokens that flnet lost", tuned.lost, "<=", 0);

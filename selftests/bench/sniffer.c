@@ -28,9 +28,10 @@ void sniffer_open(struct sniffer *sniffer, const struct station *station, size_t
 {
 	struct sock_filter steps[] = {
 		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, PROTOCOL_AT),
-		BPF_JUMP(BPF_JMP | BPF_JEQ, IPPROTO_UDP, 0, 5),
+		BPF_JUMP(BPF_JMP | BPF_JEQ, IPPROTO_UDP, 0, 6),
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, PORT_AT),
-		BPF_JUMP(BPF_JMP | BPF_JEQ, 55000, 0, 3),
+		BPF_JUMP(BPF_JMP | BPF_JGE, 55000, 0, 4),
+		BPF_JUMP(BPF_JMP | BPF_JGT, 55002, 3, 0),
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, TCD_AT),
 		BPF_JUMP(BPF_JMP | BPF_JEQ, TOKEN, 0, only_tokens),
 		BPF_STMT(BPF_RET, TCD_AT + 2),

@@ -69,6 +69,8 @@ def test_another_cpu_and_priority_for_a_nic_with_msi():
     assert {"subject": "timer", "aspect": "cpu", "from": "any", "to": "0"} in ctl("-d flnet1 tune --cpu 0 --priority 90")["changes"]
     equal(state("virtio", "flnet1"), {"timer": 0, "ktimers": [90, 1], "threads": {90}, "irqs": {"0"}})
     equal(state()["threads"], {50})
+    ctl("tune --cpu 0")
+    equal(state(), {"timer": 0, "ktimers": [90, 1], "threads": {85}, "irqs": {"0"}})
 
 
 def test_the_nic_below_a_vlan():
@@ -82,13 +84,15 @@ def test_the_nic_below_a_vlan():
 
 
 def test_a_virtual_interface_has_ksoftirqd_for_an_interrupt():
-    run("ip link add near type veth peer far")
-    ctl("add ifname=near")
+    """Even if it is named like a NIC of another namespace."""
+    run("ip netns add guest")
+    run("ip -n guest link add eth0 type veth peer far")
+    run("ip netns exec guest flnetctl add ifname=eth0")
     # At that priority, a ring that never goes idle would have the CPU to itself.
-    ctl("add ifname=far mft=0")
+    run("ip netns exec guest flnetctl add ifname=far mft=0")
     equal([sorted(change["subject"] for change in ctl(f"-d flnet{n} tune --dry-run")["changes"]) for n in (0, 1)],
           [["ksoftirqd/1", "ktimers/1", "timer"], ["ktimers/1", "timer"]])
-    run("ip link del near")
+    run("ip netns del guest")
 
 
 def test_a_failure_changes_nothing():

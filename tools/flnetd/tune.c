@@ -6,6 +6,7 @@
 /* By index. Nodes are not kept open, which would keep the module loaded. */
 static struct wish {
 	int priority;		/* 0: it is not to be tuned */
+	int cpu;
 	uint64_t reason_ns;	/* the node's, when it last was */
 } wishes[FLNET_MAX_DEVICES];
 
@@ -29,7 +30,8 @@ static void tune(int index)
 		say("flnet%d is not tuned: %s", index, flnet_strerror(-errno));
 		return;
 	}
-	if (tuning_plan(&tuning, node, -1, wishes[index].priority) || tuning_apply(&tuning))
+	if (tuning_plan(&tuning, node, wishes[index].cpu, wishes[index].priority) ||
+	    tuning_apply(&tuning))
 		say("flnet%d is not tuned: %s", index, tuning.error);
 	else
 		for (change = tuning.changes; change < tuning.changes + tuning.count; change++)
@@ -65,13 +67,15 @@ static void move_timer(int index, int cpu)
 
 void tune_node(const struct config_node *section, int index)
 {
-	/* A file that is silent on it leaves what flnetctl tune has chosen. */
-	if (section->names_cpu)
-		move_timer(index, flnet_settings_cpu(&section->settings));
-	if (!section->tune)
-		return;
-	wishes[index].priority = section->priority;
-	tune_if_changed(index);
+	const int cpu = flnet_settings_cpu(&section->settings);
+
+	if (section->tune) {
+		wishes[index] = (struct wish){ .priority = section->priority, .cpu = cpu };
+		tune_if_changed(index);
+	} else if (section->names_cpu) {
+		/* A file that is silent on it leaves what flnetctl tune has chosen. */
+		move_timer(index, cpu);
+	}
 }
 
 bool tune_again(void)

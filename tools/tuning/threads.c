@@ -20,40 +20,50 @@ struct search {
 	const char *device;
 	const struct flnet_config *config;
 	char nic[IFNAMSIZ];
+	bool is_virtual;
 	const char *timer_prefix;
 	struct ethtool_drvinfo driver;
 };
 
-/* Under a VLAN, or a bridge of one port, that is the NIC below it. */
-static void find_nic(struct search *search)
-{
-	char pattern[60];
-	glob_t lower;
-	bool found;
-
-	memcpy(search->nic, search->config->ifname, IFNAMSIZ);
-	do {
-		snprintf(pattern, sizeof(pattern), "/sys/class/net/%s/lower_*", search->nic);
-		lower = (glob_t){};
-		found = !glob(pattern, 0, NULL, &lower) && lower.gl_pathc == 1;
-		if (found)
-			snprintf(search->nic, sizeof(search->nic), "%s",
-				 strrchr(lower.gl_pathv[0], '/') + strlen("/lower_"));
-		globfree(&lower);
-	} while (found);
-}
-
+/* Any socket will do for this, and flnetd's unit may have no other kind. */
 static void ask_driver(struct search *search)
 {
 	struct ifreq request = { .ifr_data = (void *)&search->driver };
-	const int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	const int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	const char *bus = search->driver.bus_info;
 
-	search->driver.cmd = ETHTOOL_GDRVINFO;
+	search->driver = (struct ethtool_drvinfo){ .cmd = ETHTOOL_GDRVINFO };
 	memcpy(request.ifr_name, search->nic, IFNAMSIZ);
-	if (fd >= 0) {
-		ioctl(fd, SIOCETHTOOL, &request);
+	search->is_virtual = fd >= 0 && !ioctl(fd, SIOCETHTOOL, &request) &&
+			     (!*bus || !strcmp(bus, "N/A"));
+	if (fd >= 0)
 		close(fd);
-	}
+}
+
+/* Under a VLAN, or a bridge of one port. For a veth, /sys may show a host's namesake. */
+static bool go_down(struct search *search)
+{
+	char pattern[60];
+	glob_t lower = {};
+	bool found;
+
+	if (!search->is_virtual || !strcmp(search->driver.driver, "veth"))
+		return false;
+	snprintf(pattern, sizeof(pattern), "/sys/class/net/%s/lower_*", search->nic);
+	found = !glob(pattern, 0, NULL, &lower) && lower.gl_pathc == 1;
+	if (found)
+		snprintf(search->nic, sizeof(search->nic), "%s",
+			 strrchr(lower.gl_pathv[0], '/') + strlen("/lower_"));
+	globfree(&lower);
+	return found;
+}
+
+static void find_nic(struct search *search)
+{
+	memcpy(search->nic, search->config->ifname, IFNAMSIZ);
+	do
+		ask_driver(search);
+	while (go_down(search));
 }
 
 /* By the NIC's place on the PCI bus, or else by the name that its driver gave the handler. */
@@ -63,6 +73,8 @@ static bool is_our_irq(const struct search *search, uint32_t irq)
 	char line[200];
 	uint32_t legacy;
 
+	if (search->is_virtual)
+		return false;
 	snprintf(line, sizeof(line), "/sys/bus/pci/devices/%s/msi_irqs", bus);
 	if (!access(line, F_OK))
 		return read_line(line, sizeof(line), "/sys/bus/pci/devices/%s/msi_irqs/%u", bus,
@@ -99,7 +111,7 @@ static enum role role_of(const struct search *search, const char *name)
 	 * An interface without hardware has no thread of its own, and now and then
 	 * its frames are left to this one. With MFT 0 it might never sleep.
 	 */
-	if (!search->driver.bus_info[0] && search->config->mft_100us && is_realtime() &&
+	if (search->is_virtual && search->config->mft_100us && is_realtime() &&
 	    is_of_our_cpu(search, name, "ksoftirqd/"))
 		return ROLE_BACKLOG;
 	if (number_after(name, "irq/", &number) && is_our_irq(search, number))
@@ -177,7 +189,6 @@ void find_threads(struct threads *threads, const char *device, const struct flne
 	size_t i;
 
 	find_nic(&search);
-	ask_driver(&search);
 	find_irqs(threads, &search);
 	scan(threads, &search);
 	for (i = 0; i < threads->count; i++)

@@ -69,7 +69,8 @@ static void want_priorities(struct tuning *tuning)
 		change.id = thread->id;
 		snprintf(change.subject, sizeof(change.subject), "%s", thread->name);
 		snprintf(change.from, sizeof(change.from), "%d", thread->priority);
-		if (thread->role)
+		/* The CPU's own threads serve other nodes too, which may need more. */
+		if (thread->role == ROLE_IRQ || (thread->role && thread->priority < tuning->priority))
 			want(tuning, change, tuning->priority);
 	}
 }
