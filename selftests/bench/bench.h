@@ -80,7 +80,7 @@ void sniffer_close(struct sniffer *sniffer);
 /* table.c. NAN leaves a cell empty. */
 void heading(const char *title, const char *first, const char *second, const char *third);
 void row(const char *name, double first, double second, double third);
-void target(const char *name, double value, const char *relation, double limit);
+void hold_to(const char *name, double value, const char *relation, double limit);
 void print_verdict(void);
 /* Sorts @samples. */
 uint64_t percentile(uint64_t *samples, size_t count, double percent);

@@ -59,7 +59,7 @@ static unsigned int flags_of(const char *ifname)
 	const int fd = socket(AF_INET, SOCK_DGRAM, 0);
 	struct ifreq request = {};
 
-	strcpy(request.ifr_name, ifname);
+	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", ifname);
 	MUST(!ioctl(fd, SIOCGIFFLAGS, &request) && !close(fd));
 	return request.ifr_flags;
 }
@@ -121,7 +121,7 @@ static void take_nics(struct ring *ring)
 	for (i = 0; i < 2; i++)
 		check_is_spare(options.nic[i]);
 	for (i = 0; i < 2; i++) {
-		strcpy(station[i].ifname, options.nic[i]);
+		snprintf(station[i].ifname, sizeof(station[i].ifname), "%s", options.nic[i]);
 		shell("ip link set dev '%s' netns /proc/self/fd/%d", station[i].ifname,
 		      station[i].namespace);
 	}

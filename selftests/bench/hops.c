@@ -60,8 +60,8 @@ void measure_hop(void)
 	compare(cable_pair(), 0, hop, NULL);
 	heading("2 nodes of 68 words, MFT 0", "floor", "user space", "flnet");
 	row("a hop, us", hop[FLOOR], hop[USER], hop[FLNET]);
-	target("flnet / floor", hop[FLNET] / hop[FLOOR], "<=", 1.25);
-	target("user space / flnet", hop[USER] / hop[FLNET], ">=", 3.5);
+	hold_to("flnet / floor", hop[FLNET] / hop[FLOOR], "<=", 1.25);
+	hold_to("user space / flnet", hop[USER] / hop[FLNET], ">=", 3.5);
 }
 
 void measure_interval(void)
@@ -72,8 +72,8 @@ void measure_interval(void)
 	heading("2 nodes of 68 words, MFT 1", "floor", "user space", "flnet");
 	row("a hop beyond the interval, us", beyond[FLOOR], beyond[USER], beyond[FLNET]);
 	row("the shortest interval, us", interval[FLOOR], interval[USER], interval[FLNET]);
-	target("flnet / floor", beyond[FLNET] / beyond[FLOOR], "<=", 1.25);
-	target("flnet's shortest interval, us", interval[FLNET], ">=", 100);
+	hold_to("flnet / floor", beyond[FLNET] / beyond[FLOOR], "<=", 1.25);
+	hold_to("flnet's shortest interval, us", interval[FLNET], ">=", 100);
 }
 
 void measure_lap(void)
@@ -84,5 +84,5 @@ void measure_lap(void)
 	compare(cable_bridge(), 0, hop, NULL);
 	heading("32 nodes of 68 words on a bridge, MFT 0", "floor", "user space", "flnet");
 	row("a lap, ms", hop[FLOOR] * to_lap_ms, hop[USER] * to_lap_ms, hop[FLNET] * to_lap_ms);
-	target("flnet / floor", hop[FLNET] / hop[FLOOR], "<=", 1.15);
+	hold_to("flnet / floor", hop[FLNET] / hop[FLOOR], "<=", 1.15);
 }

@@ -236,5 +236,5 @@ void measure_load(void)
 	untune();
 
 	print("Under load, MFT 1, tuned", tuned_user, tuned);
-	target("tokens that flnet lost", tuned.lost, "<=", 0);
+	hold_to("tokens that flnet lost", tuned.lost, "<=", 0);
 }

@@ -81,8 +81,8 @@ static void measure_snapshot(void)
 
 	heading("A snapshot of 68 words", "memcpy", "", "libflnet");
 	row("ns", copy, NAN, snapshot);
-	target("a snapshot, ns", snapshot, "<=", fmax(3 * copy, 100));
-	target("system calls", snapshot_makes_a_call(), "<=", 0);
+	hold_to("a snapshot, ns", snapshot, "<=", fmax(3 * copy, 100));
+	hold_to("system calls", snapshot_makes_a_call(), "<=", 0);
 }
 
 /* To reach every phase of the lap. */
@@ -113,7 +113,7 @@ static void measure_store(uint64_t lap_ns)
 	heading("From a store until the peer's program sees it", "median", "worst", "lap + hop");
 	row("us", percentile(delay, count, 50) / 1000.0, percentile(delay, count, 100) / 1000.0,
 	    1.5 * lap_ns / 1000);
-	target("worst / (lap + hop)", percentile(delay, count, 100) / (1.5 * lap_ns), "<=", 1);
+	hold_to("worst / (lap + hop)", percentile(delay, count, 100) / (1.5 * lap_ns), "<=", 1);
 }
 
 /* One way, with the send queue kept full. */
@@ -160,7 +160,7 @@ static void measure_messages(uint64_t lap_ns)
 	    percentile(time, count, 100) / 1000.0, lap_ns / 1000.0);
 	row("messages a second, of 1 byte", messages_a_second(1), NAN, NAN);
 	row("messages a second, of 1024 bytes", messages_a_second(FLNET_MESSAGE_MAX), NAN, NAN);
-	target("laps of the worst message return", percentile(laps, count, 100), "<=", 3);
+	hold_to("laps of the worst message return", percentile(laps, count, 100), "<=", 3);
 }
 
 void measure_programs(void)

@@ -122,10 +122,10 @@ void measure_nodes(void)
 	row("receiving data, ns beyond the floor", a.cyclic_ns, b.cyclic_ns, c.cyclic_ns);
 	row("receiving another's token, likewise", a.token_ns, b.token_ns, c.token_ns);
 	row("holding the token, ns", a.hold_ns, b.hold_ns, c.hold_ns);
-	target("spread of receiving, %",
-	       fmax(spread_percent(a.cyclic_ns, b.cyclic_ns, c.cyclic_ns),
-		    spread_percent(a.token_ns, b.token_ns, c.token_ns)), "<=", 10);
-	target("spread of holding, %", spread_percent(a.hold_ns, b.hold_ns, c.hold_ns), "<=", 10);
+	hold_to("spread of receiving, %",
+		fmax(spread_percent(a.cyclic_ns, b.cyclic_ns, c.cyclic_ns),
+		     spread_percent(a.token_ns, b.token_ns, c.token_ns)), "<=", 10);
+	hold_to("spread of holding, %", spread_percent(a.hold_ns, b.hold_ns, c.hold_ns), "<=", 10);
 }
 
 /* First the peer has all the words, and then we do. */
@@ -136,10 +136,13 @@ static struct costs with_words(unsigned int area1, unsigned int area2)
 
 	actor_count = 1;
 	actors[0] = actor(OWN + 1);
-	actors[0].ad1 = 0, actors[0].sz1 = area1;
-	actors[0].ad2 = 0, actors[0].sz2 = area2;
+	actors[0].ad1 = 0;
+	actors[0].sz1 = area1;
+	actors[0].ad2 = 0;
+	actors[0].sz2 = area2;
 	costs = measure("area1=0,0");
-	actors[0].sz1 = 0, actors[0].sz2 = 0;
+	actors[0].sz1 = 0;
+	actors[0].sz2 = 0;
 	sprintf(region, "area1=0,%u area2=0,%u", area1, area2);
 	costs.hold_ns = measure(region).hold_ns;
 	return costs;
@@ -159,8 +162,8 @@ void measure_words(void)
 	heading("flnet and one peer", "68 words", "1024 words", "8704 words");
 	row("receiving them, ns beyond the floor", a.cyclic_ns, b.cyclic_ns, c.cyclic_ns);
 	row("holding the token to send them, ns", a.hold_ns, b.hold_ns, c.hold_ns);
-	target("growth of cost / growth of words, receiving",
-	       growth(a.cyclic_ns, b.cyclic_ns, c.cyclic_ns), "<=", 1);
-	target("growth of cost / growth of words, holding", growth(a.hold_ns, b.hold_ns, c.hold_ns),
-	       "<=", 1);
+	hold_to("growth of cost / growth of words, receiving",
+		growth(a.cyclic_ns, b.cyclic_ns, c.cyclic_ns), "<=", 1);
+	hold_to("growth of cost / growth of words, holding",
+		growth(a.hold_ns, b.hold_ns, c.hold_ns), "<=", 1);
 }

@@ -34,7 +34,7 @@ void row(const char *name, double first, double second, double third)
 }
 
 /* @relation is "<=" or ">=". */
-void target(const char *name, double value, const char *relation, double limit)
+void hold_to(const char *name, double value, const char *relation, double limit)
 {
 	const bool met = *relation == '<' ? value <= limit : value >= limit;
 

@@ -70,7 +70,8 @@ static void want_priorities(struct tuning *tuning)
 		snprintf(change.subject, sizeof(change.subject), "%s", thread->name);
 		snprintf(change.from, sizeof(change.from), "%d", thread->priority);
 		/* The CPU's own threads serve other nodes too, which may need more. */
-		if (thread->role == ROLE_IRQ || (thread->role && thread->priority < tuning->priority))
+		if (thread->role == ROLE_IRQ ||
+		    (thread->role && thread->priority < tuning->priority))
 			want(tuning, change, tuning->priority);
 	}
 }
@@ -152,8 +153,8 @@ int tuning_apply(struct tuning *tuning)
 			continue;
 		undo_before(tuning, change);
 		snprintf(tuning->error, sizeof(tuning->error),
-			 "cannot set the %s of %s: %s. Nothing was changed%s", change_aspect(change),
-			 change->subject, strerror(-error),
+			 "cannot set the %s of %s: %s. Nothing was changed%s",
+			 change_aspect(change), change->subject, strerror(-error),
 			 error == -EPERM || error == -EACCES ? ": run this as root" : "");
 		return error;
 	}
