@@ -2,8 +2,8 @@
 
 obj-m := flnet.o
 
-core := builtin core cyclic frame inbox jobs join log memory outbox peers self services \
-	settings token upper
+core := builtin core cyclic device frame inbox io_entry jobs join load log memory outbox \
+	peers self services settings solicit token upper
 binding := chardev control endpoint events kmsg link main messages node send socket timer \
 	trace udp
 flnet-y := $(core:%=net/flnet/core/%.o) $(binding:%=net/flnet/%.o)

@@ -103,7 +103,10 @@ union ioctl_arg {
 	struct flnet_subscribe subscribe;
 	struct flnet_lap_wait lap_wait;
 	struct flnet_upper upper;
+	struct flnet_change change;
 	s32 cpu;
+	u32 measure;
+	const void __user *user;	/* of one that is too large for the stack */
 };
 
 static int ioctl_info(struct flnet_file *file, union ioctl_arg *arg)
@@ -167,6 +170,40 @@ static int ioctl_set_cpu(struct flnet_file *file, union ioctl_arg *arg)
 	return flnet_timer_move(file->node, arg->cpu);
 }
 
+static int ioctl_change(struct flnet_file *file, union ioctl_arg *arg)
+{
+	int err;
+
+	flnet_node_lock(file->node);
+	err = flnet_core_change(&file->node->core, ktime_get_ns(), &arg->change);
+	flnet_node_unlock(file->node);
+	return err;
+}
+
+static int ioctl_allocate(struct flnet_file *file, union ioctl_arg *arg)
+{
+	struct flnet_allocation *wanted = memdup_user(arg->user, sizeof(*wanted));
+	int err;
+
+	if (IS_ERR(wanted))
+		return PTR_ERR(wanted);
+	flnet_node_lock(file->node);
+	err = flnet_core_allocate(&file->node->core, ktime_get_ns(), wanted);
+	flnet_node_unlock(file->node);
+	kfree(wanted);
+	return err;
+}
+
+static int ioctl_measure(struct flnet_file *file, union ioctl_arg *arg)
+{
+	int err;
+
+	flnet_node_lock(file->node);
+	err = flnet_core_measure(&file->node->core, ktime_get_ns(), arg->measure);
+	flnet_node_unlock(file->node);
+	return err;
+}
+
 static const struct ioctl_row {
 	unsigned int command;
 	bool changes_node;
@@ -179,6 +216,9 @@ static const struct ioctl_row {
 	{ FLNET_IOC_REJOIN, true, ioctl_rejoin },
 	{ FLNET_IOC_CLEAR, true, ioctl_clear },
 	{ FLNET_IOC_SET_CPU, true, ioctl_set_cpu },
+	{ FLNET_IOC_CHANGE, true, ioctl_change },
+	{ FLNET_IOC_ALLOCATE, true, ioctl_allocate },
+	{ FLNET_IOC_MEASURE, true, ioctl_measure },
 };
 
 static long chardev_ioctl(struct file *filp, unsigned int command, unsigned long address)
@@ -200,7 +240,9 @@ static long chardev_ioctl(struct file *filp, unsigned int command, unsigned long
 
 	size = min_t(size_t, _IOC_SIZE(row->command), sizeof(arg));
 	memset(&arg, 0, sizeof(arg));
-	if (_IOC_DIR(command) & _IOC_WRITE && copy_from_user(&arg, user, size))
+	if (_IOC_SIZE(row->command) > sizeof(arg))
+		arg.user = user;
+	else if (_IOC_DIR(command) & _IOC_WRITE && copy_from_user(&arg, user, size))
 		return -EFAULT;
 	err = row->run(file, &arg);
 	if (!err && _IOC_DIR(command) & _IOC_READ && copy_to_user(user, &arg, size))

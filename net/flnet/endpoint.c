@@ -74,6 +74,8 @@ int flnet_endpoint_submit(struct flnet_endpoint *endpoint, struct flnet_item *it
 		item->endpoint = endpoint;
 		list_add_tail(&item->link, &endpoint->sending);
 		WRITE_ONCE(endpoint->own_count, endpoint->own_count + !item->awaited);
+		if (item->job.is_local)
+			flnet_core_serve(&node->core, &item->job);
 	}
 	flnet_node_unlock(node);
 	return err;

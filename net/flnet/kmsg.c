@@ -25,6 +25,8 @@ static const char *const reason_text[] = {
 	[FLNET_REASON_NO_INTERFACE] = "the interface is gone",
 	[FLNET_REASON_PORT_IN_USE] = "a UDP port is in use",
 	[FLNET_REASON_DELETED] = "being deleted",
+	[FLNET_REASON_UNSOLICITED] = "waiting for a master's IO allocation",
+	[FLNET_REASON_BAD_NUMBER] = "its class cannot have this node number",
 };
 
 static void __printf(3, 4) tell(struct flnet_node *node, const struct flnet_self *self,

@@ -63,6 +63,14 @@ module_param_cb(rpl, &parameter_ops, NULL, 0);
 MODULE_PARM_DESC(rpl, "M_CTL of a frame with ACKs");
 module_param_cb(ack_layout, &parameter_ops, NULL, 0);
 MODULE_PARM_DESC(ack_layout, "Order of an ACK's status and TCD, 0-3");
+module_param_cb(class, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(class, "With version=3: 3 controller, 4 or 5 master, 6 or 7 slave");
+module_param_cb(remote_run, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(remote_run, "Bit of the remote control word that runs a slave");
+module_param_cb(update_flags, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(update_flags, "Places of the update flags of TCD 65024");
+module_param_cb(area_bit, &parameter_ops, NULL, 0);
+MODULE_PARM_DESC(area_bit, "1: an IO address with its top bit set is in area 1");
 
 static int __init create_first_node(void)
 {

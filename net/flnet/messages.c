@@ -53,8 +53,10 @@ static int send(struct flnet_endpoint *endpoint, unsigned int command,
 	} else if (command == FLNET_IOC_REPLY) {
 		err = flnet_endpoint_reply(endpoint, &item->job.message);
 	} else {
-		err = flnet_message_check(&item->job.message.head) ?:
-		      flnet_endpoint_submit(endpoint, item);
+		item->job.is_local = command == FLNET_IOC_ASK;
+		err = item->job.is_local ? flnet_local_check(&item->job.message.head) :
+					   flnet_message_check(&item->job.message.head);
+		err = err ?: flnet_endpoint_submit(endpoint, item);
 		if (!err)
 			return 0;
 	}
@@ -127,6 +129,7 @@ long flnet_messages_ioctl(struct flnet_file *file, unsigned int command, void __
 	switch (command) {
 	case FLNET_IOC_CALL:
 	case FLNET_IOC_SUBMIT:
+	case FLNET_IOC_ASK:
 	case FLNET_IOC_REPLY:
 		return refusal ?: send(&file->endpoint, command, user);
 	case FLNET_IOC_RECEIVE:

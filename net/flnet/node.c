@@ -50,7 +50,6 @@ struct flnet_node *flnet_node_get(u32 index)
 
 /* Does what the core has left for its host. */
 void flnet_node_settle_and_unlock(struct flnet_node *node, bool bh)
-	__releases(&node->lock)
 {
 	struct flnet_endpoint *endpoint = node->wake_endpoint;
 	const u8 wake = node->wake;

@@ -126,7 +126,7 @@ int flnet_node_create(struct net *net, const struct flnet_config *config, int wa
 void flnet_node_destroy(struct flnet_node *node);
 struct flnet_node *flnet_node_get(u32 index);
 void flnet_node_put(struct flnet_node *node);
-void flnet_node_settle_and_unlock(struct flnet_node *node, bool bh) __releases(&node->lock);
+void flnet_node_settle_and_unlock(struct flnet_node *node, bool bh);
 
 /* link.c */
 int flnet_link_attach(struct flnet_node *node, char *error);

@@ -69,6 +69,13 @@ struct ip_udp {
 	struct udphdr udp;
 };
 
+static bool is_ip_for_us(const struct sk_buff *skb)
+{
+	return skb->protocol == htons(ETH_P_IP) &&
+	       (skb->pkt_type == PACKET_BROADCAST || skb->pkt_type == PACKET_HOST) &&
+	       !(skb_vlan_tag_present(skb) && skb_vlan_tag_get_id(skb));
+}
+
 /* What IP and UDP would have checked. */
 static bool is_sound(const struct sk_buff *skb, const struct ip_udp *head)
 {
@@ -92,15 +99,32 @@ static noinline void take_if_local(struct flnet_node *node, struct sk_buff *skb)
 	const struct ip_udp *head = NULL;
 	struct ip_udp copy;
 
-	if (skb->protocol == htons(ETH_P_IP) &&
-	    (skb->pkt_type == PACKET_BROADCAST || skb->pkt_type == PACKET_HOST) &&
-	    !(skb_vlan_tag_present(skb) && skb_vlan_tag_get_id(skb)))
+	if (is_ip_for_us(skb))
 		head = skb_header_pointer(skb, 0, sizeof(copy), &copy);
 	if (head && is_local(node, head->ip.saddr) && head->ip.version == 4 &&
 	    head->ip.ihl == sizeof(head->ip) / 4 && head->ip.protocol == IPPROTO_UDP &&
 	    !ip_is_fragment(&head->ip) && is_our_port(ntohs(head->udp.dest)) && is_sound(skb, head))
 		deliver(node, skb, &head->ip, ntohs(head->udp.dest), sizeof(*head),
 			ntohs(head->udp.len) - sizeof(head->udp));
+}
+
+/* JEM 1479 8.4.4.2: any IP packet that reaches us and is not for the ring. */
+static noinline void log_sender(struct flnet_node *node, struct sk_buff *skb)
+{
+	const struct udphdr *udp = NULL;
+	const struct iphdr *ip = NULL;
+	struct ip_udp copy;
+
+	if (is_ip_for_us(skb))
+		ip = skb_header_pointer(skb, 0, sizeof(copy.ip), &copy.ip);
+	if (ip && ip->protocol == IPPROTO_UDP && !(ip->frag_off & htons(IP_OFFSET)))
+		udp = skb_header_pointer(skb, ip->ihl * 4, sizeof(copy.udp), &copy.udp);
+	if (!ip || (udp && is_our_port(ntohs(udp->dest))))
+		return;
+	spin_lock(&node->lock);
+	if (node->core.load.logs_senders)
+		flnet_core_log_sender(&node->core, ntohl(ip->saddr));
+	spin_unlock(&node->lock);
 }
 
 /* Sees every frame of the interface, and has nothing to do for nearly all. */
@@ -112,6 +136,8 @@ static int tap_hook(struct sk_buff *skb, struct net_device *dev, struct packet_t
 
 	if (skb_headlen(skb) < sizeof(*ip) || may_be_local(node, ip->saddr))
 		take_if_local(node, skb);
+	if (unlikely(READ_ONCE(node->core.load.logs_senders)))
+		log_sender(node, skb);
 	consume_skb(skb);
 	return NET_RX_SUCCESS;
 }

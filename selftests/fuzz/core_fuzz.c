@@ -171,7 +171,7 @@ static void submit(void)
 	head.length = byte() % 8;
 	head.timeout_ms = 20 * byte();
 	if (!flnet_message_check(&head))
-		sim_submit(node, head, data);
+		(byte() % 4 || flnet_local_check(&head) ? sim_submit : sim_ask)(node, head, data);
 }
 
 static void cancel(void)
@@ -219,9 +219,63 @@ static void operate(void)
 		flnet_core_set_upper(core, sim_now, word() & 0xefff, choice / 8 * 50);
 }
 
+/* Mostly small, so that it is sound. */
+static uint16_t some_place(void)
+{
+	const unsigned int choice = byte();
+
+	return choice & 0x80 ? word() : (choice & 0x40) << 9 | choice % 64 * 4;
+}
+
+static void send_solicitation(void)
+{
+	const struct actor *actor = some_actor();
+	const size_t count = byte() % 3;
+	uint16_t words[2 * 8];
+	size_t i;
+
+	for (i = 0; i < 8 * count; i++)
+		words[i] = i % 8 ? some_place() & (i % 8 == 2 || i % 8 == 4 ? 0x7fff : 0xffff) :
+				   some_node() | (byte() & 0x80) << 8;
+	inject(wire_solicitation(actor, words, count));
+}
+
+static void allocate(void)
+{
+	static struct flnet_allocation wanted;
+	struct flnet_io io = { .slave = some_node() };
+	unsigned int i;
+
+	io.slave |= (byte() & 0x80) << 8;
+	io.input = some_place();
+	io.output = some_place();
+	io.input_status = some_place();
+	io.output_status = some_place();
+	io.input_words = byte() % 16;
+	io.output_words = byte() % 16;
+	wanted.count = byte() & 1 ? byte() % 3 : byte();
+	for (i = 0; i < FLNET_SLAVES_MAX; i++, io.slave += i % 2)
+		wanted.io[i] = io;
+	flnet_core_allocate(&node->core, sim_now, &wanted);
+}
+
+static void configure(void)
+{
+	struct flnet_change change = { .what = byte() % 32 };
+
+	take_bytes(&change.region, sizeof(change.region));
+	change.tw_ms = byte();
+	change.mft_100us = byte() % 64;
+	flnet_core_change(&node->core, sim_now, &change);
+	flnet_core_measure(&node->core, sim_now, byte() % 6);
+	if (node->core.load.logs_senders)
+		flnet_core_log_sender(&node->core, byte());
+}
+
 static void (*const steps[])(void) = {
 	send_raw, send_token, send_block, send_join, send_message, send_ack, run_laps,
-	pause_for, change_actor, submit, cancel, serve, scribble, operate,
+	pause_for, change_actor, submit, cancel, serve, scribble, operate, send_solicitation,
+	allocate, configure,
 };
 
 static void set_up(void)
@@ -229,20 +283,24 @@ static void set_up(void)
 	static const unsigned int numbers[] = { 9, 2, 100, 254 };
 	const unsigned int choice = byte();
 	const bool monitor = choice % 16 == 15;
+	const unsigned int node_class = choice % 16 < 4 ? "\3\4\6\7"[choice % 4] : 0;
 	char settings[120];
 	size_t i;
 
 	sprintf(settings, "node=%d area1=100,4 area2=7000,%d mft=%d version=%d remote_config=1%s",
 		OWN, choice & 0x10 ? 600 : 8, choice & 0x20 ? 2 : 0, choice & 0x40 ? 1 : 2,
 		monitor ? " monitor=1" : "");
+	if (node_class)
+		sprintf(settings, "node=%d version=3 class=%u remote_config=1", OWN, node_class);
 	for (i = 0; i < ARRAY_SIZE(actors); i++) {
 		actors[i] = actor(numbers[i]);
-		actors[i].mode = choice & 0x40 ? 0 : actors[i].mode;
+		actors[i].mode = choice & 0x40 && !node_class ? 0 : actors[i].mode;
 	}
 	memset(&last_message, 0, sizeof(last_message));
 	sim_reset();
 	sim_on_send = NULL;
-	node = choice & 0x80 || monitor ? sim_add(settings) : sim_in_ring(settings, &actors[0]);
+	node = choice & 0x80 || monitor || node_class == 6 ? sim_add(settings) :
+							     sim_in_ring(settings, &actors[0]);
 	node->program_says = FLNET_ACK_OK;
 	sim_on_send = on_send;
 }

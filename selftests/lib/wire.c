@@ -89,6 +89,22 @@ struct wire wire_join(const struct actor *actor, unsigned int tcd)
 	return wire;
 }
 
+/* Only with the fields of JEM 1479 table 43. */
+struct wire wire_solicitation(const struct actor *actor, const uint16_t *words, size_t slaves)
+{
+	const struct actor bare = { .number = actor->number, .mode = actor->mode };
+	struct wire wire = header(&bare, 55002, 65017, 255, 64 + 16 * slaves);
+	size_t i;
+
+	put32(&wire, 24, 0x01000000);
+	put16(&wire, 58, 0);
+	for (i = 0; i < 8 * slaves; i++) {
+		wire.b[64 + 2 * i] = words[i];
+		wire.b[65 + 2 * i] = words[i] >> 8;
+	}
+	return wire;
+}
+
 struct wire wire_message(const struct actor *actor, unsigned int dna, unsigned int tcd)
 {
 	struct wire wire = header(actor, 55001, tcd, dna, 64);

@@ -49,6 +49,8 @@ struct wire wire_request(const struct actor *actor, unsigned int dna, unsigned i
 struct wire wire_ack(const struct actor *actor, const struct wire *message, unsigned int status,
 		     unsigned int layout);
 void wire_append(struct wire *wire, const void *bytes, size_t len);
+/* @words has eight for each slave. */
+struct wire wire_solicitation(const struct actor *actor, const uint16_t *words, size_t slaves);
 struct wire wire_omron(void);
 void wire_add_acks(struct wire *wire, unsigned int count, bool last_block);
 

@@ -13,6 +13,7 @@ static const struct {
 	[FLNET_STATE_REQUEST_WAIT] = { FLNET_TIMER_PWT, FLNET_TIMER_PWT, 254 * 4 },
 	[FLNET_STATE_TOKEN_WAIT] = { FLNET_TIMER_TW, FLNET_TIMER_3CWT, 254 * 255 },
 	[FLNET_STATE_TOKEN_HOLD] = { FLNET_TIMER_THT, FLNET_TIMER_THT, 255 },
+	[FLNET_STATE_SOLICIT_BATCH] = { FLNET_TIMER_SFBTFI, FLNET_TIMER_SFBTFI, 5 },
 };
 
 void own_words_save(struct own_words *own, const struct sim_node *node)
@@ -36,7 +37,7 @@ bool own_words_are_kept(const struct own_words *own, const struct sim_node *node
 		!memcmp(own->memory.area2, node->memory->area2 + b.address, 2 * b.words));
 }
 
-/* Only a) and a monitor that hears no ring wait for ever, and they say why. */
+/* Only a), i) and a monitor that hears no ring wait for ever, and they say why. */
 bool has_deadline(const struct sim_node *node)
 {
 	const u64 *timer_ns = node->core.timer_ns;
@@ -50,6 +51,8 @@ bool has_deadline(const struct sim_node *node)
 	if (state == FLNET_STATE_INIT_WAIT)
 		return SELF(node)->reason == FLNET_REASON_DUPLICATE ||
 		       SELF(node)->reason >= FLNET_REASON_LINK_DOWN;
+	if (state == FLNET_STATE_SOLICIT_WAIT)
+		return SELF(node)->reason == FLNET_REASON_UNSOLICITED;
 	if (state == FLNET_STATE_MONITOR)
 		return timer_ns[FLNET_TIMER_TDT] != FLNET_NEVER ||
 		       SELF(node)->reason == FLNET_REASON_NO_RING;

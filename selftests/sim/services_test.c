@@ -134,4 +134,44 @@ TEST(only_a_programs_services_can_be_claimed)
 	EXPECT_EQ(-EPROTONOSUPPORT, flnet_claim_check(59999, 60000));
 }
 
+TEST_F(pair, a_local_request_outlasts_the_ring_but_not_its_asker_or_the_node)
+{
+	const struct flnet_message_head run = { .node = 1, .tcd = FLNET_TCD_RUN };
+	struct flnet_message reply = {};
+	struct sim_job *job = sim_ask(server, run, NULL);
+	int i;
+
+	flnet_core_stop(&server->core, sim_now, FLNET_REASON_NO_CARRIER);
+	reply.head.tag = server->received.head.tag;
+	ASSERT_EQ(0, flnet_core_reply(&server->core, sim_now, server, &reply));
+	EXPECT_EQ(65210, job->job.message.head.tcd);
+
+	job = sim_ask(server, run, NULL);
+	flnet_core_cancel(&server->core, sim_now, &job->job);
+	EXPECT_FALSE(flnet_core_is_owed(&server->core, server, server->received.head.tag));
+	for (i = 0; i < 5; i++)
+		job = sim_ask(server, run, NULL);
+	EXPECT_EQ(ECONNREFUSED, job->job.message.head.error);
+	flnet_core_stop(&server->core, sim_now, FLNET_REASON_DELETED);
+	EXPECT_TRUE(job->earlier->released);
+}
+
+TEST_F(pair, a_change_of_all_but_the_name_takes_a_rejoin)
+{
+	struct flnet_change change = { FLNET_SET_NAME | FLNET_SET_TW, .name = "new", .tw_ms = 50 };
+
+	ASSERT_EQ(0, flnet_core_change(&server->core, sim_now, &change));
+	change = (struct flnet_change){ 0x1f, { { 1, 2 }, { 3, 4 } }, "bad", 60, 51 };
+	EXPECT_EQ(-EINVAL, flnet_core_change(&server->core, sim_now, &change));
+	sim_run(50 * MS);
+	EXPECT_STREQ("new", SELF(server)->config.name);
+	EXPECT_EQ(0, COUNT(server, LEAVES));
+	change.mft_100us = 20;
+	ASSERT_EQ(0, flnet_core_change(&server->core, sim_now, &change));
+	sim_run(9000 * MS);
+	EXPECT_EQ(60, PEER(client, 2)->tw_ms);
+	EXPECT_EQ(3, PEER(client, 2)->region.area2.address);
+	EXPECT_EQ(2, COUNT(server, JOINS));
+}
+
 TEST_HARNESS_MAIN

@@ -96,7 +96,8 @@ void flnet_host_job_released(struct flnet_core *core, struct flnet_job *job)
 	own->released = true;
 }
 
-struct sim_job *sim_submit(struct sim_node *node, struct flnet_message_head head, const void *data)
+static struct sim_job *submit(struct sim_node *node, struct flnet_message_head head,
+			      const void *data, bool is_local)
 {
 	struct sim_job *own = calloc(1, sizeof(*own));
 
@@ -107,10 +108,24 @@ struct sim_job *sim_submit(struct sim_node *node, struct flnet_message_head head
 	if (head.length)
 		memcpy(own->job.message.data, data, head.length);
 	own->job.stream = node->stream;
+	own->job.is_local = is_local;
 	MUST(!flnet_message_check(&head));
 	if (flnet_core_submit(&node->core, sim_now, &own->job))
 		own->ended_ns = sim_now;
+	else if (is_local)
+		flnet_core_serve(&node->core, &own->job);
 	return own;
+}
+
+struct sim_job *sim_submit(struct sim_node *node, struct flnet_message_head head, const void *data)
+{
+	return submit(node, head, data, false);
+}
+
+struct sim_job *sim_ask(struct sim_node *node, struct flnet_message_head head, const void *data)
+{
+	MUST(!flnet_local_check(&head));
+	return submit(node, head, data, true);
 }
 
 void flnet_host_lap(struct flnet_core *core)

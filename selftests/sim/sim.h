@@ -65,6 +65,8 @@ void sim_run_to(struct sim_node *node, enum flnet_state state);
 const struct sim_frame *sim_frame(size_t number);
 const struct wire *sim_last(void);
 struct sim_job *sim_submit(struct sim_node *node, struct flnet_message_head head, const void *data);
+/* The same, for a request to @node itself. */
+struct sim_job *sim_ask(struct sim_node *node, struct flnet_message_head head, const void *data);
 
 /* Scripted nodes, which only @node hears. */
 void sim_inject(struct sim_node *node, struct wire wire);

@@ -56,6 +56,7 @@ typedef __u64 u64;
 #define be16_to_cpu(x)		be16toh(x)
 #define be32_to_cpu(x)		be32toh(x)
 #define le16_to_cpu(x)		le16toh(x)
+#define le32_to_cpu(x)		le32toh(x)
 #define cpu_to_le16(x)		htole16(x)
 #define cpu_to_le32(x)		htole32(x)
 #define cpu_to_be16(x)		htobe16(x)

@@ -85,15 +85,123 @@ struct flnet_config {
 	__u32 ppt;
 	__u32 rpl;
 	__u8 ack_layout;		/* FLNET_ACK_STATUS_LOW, FLNET_ACK_TCD_FIRST */
-	__u8 reserved[175];
+	__u8 node_class;		/* enum flnet_class from 3 up, with version 3; or 0 */
+	/* More guesses, for Ver.3. 0: ours. */
+	__u16 remote_run;		/* the bit of the remote control word */
+	__u32 update_flags;		/* see FLNET_UPDATE_FLAGS */
+	__u8 area_bit;			/* 1: an address with its top bit set is in area 1 */
+	__u8 reserved[167];
 };
+
+/* JEM 1479 table 2 */
+enum flnet_class {
+	FLNET_CLASS_STANDARD = 1,	/* Ver.1 or 2 */
+	FLNET_CLASS_TOOL = 2,		/* likewise, without a region */
+	FLNET_CLASS_CONTROLLER = 3,	/* any other Ver.3 node; may be a flexible master */
+	FLNET_CLASS_FLEXIBLE_MASTER = 4,
+	FLNET_CLASS_FIXED_MASTER = 5,
+	FLNET_CLASS_FLEXIBLE_SLAVE = 6,
+	FLNET_CLASS_FIXED_SLAVE = 7,
+};
+
+#define FLNET_REMOTE_RUN	0x0001
+/* Hex digit n, from the right, is where JEM 1479 10.9 has the flag for FLNET_SET_* 1 << n. */
+#define FLNET_UPDATE_FLAGS	0x43210
+
+static inline enum flnet_class flnet_class_of(const struct flnet_config *config)
+{
+	if (config->node_class)
+		return (enum flnet_class)config->node_class;
+	if (config->version == 3)
+		return FLNET_CLASS_CONTROLLER;
+	return config->region.area1.words || config->region.area2.words ? FLNET_CLASS_STANDARD :
+									  FLNET_CLASS_TOOL;
+}
 
 /* Every field, in order: C++ warns of one that is left out. */
 #define FLNET_CONFIG_DEFAULTS { \
 	.ifname = "", .region = { { 0, 0 }, { 0, 0 } }, .flags = 0, .cpu = 0, .node = 0, \
 	.tw_ms = 50, .mft_100us = 1, .version = 2, .name = "", .vendor = "flnet", \
 	.model = "Linux", .mode = 0, .bct = 0, .ppt = 0, .rpl = 0, .ack_layout = 0, \
-	.reserved = { 0 } }
+	.node_class = 0, .remote_run = 0, .update_flags = 0, .area_bit = 0, .reserved = { 0 } }
+
+/* ---- IO allocation (JEM 1479 8.6, 10.4) ---- */
+
+#define FLNET_SLAVES_MAX	248
+#define FLNET_SLAVE_NODE_MAX	249
+#define FLNET_FIXED_SLAVES	64
+#define FLNET_UNIT_WORDS	4	/* of IO, for each status area */
+#define FLNET_STATUS_WORDS	16
+#define FLNET_FIXED_OUTPUT	0x100	/* where those of slave 1 are, in area 1 */
+#define FLNET_FIXED_CONTROL	0x400	/* likewise, in area 2 */
+
+#define FLNET_IO_FLEXIBLE	0x8000	/* in .slave. Without it, the addresses are fixed. */
+#define FLNET_IO_AREA2		0x8000	/* in an address */
+
+/* Inputs and their status go from the slave to its master, and the rest back. */
+struct flnet_io {
+	__u16 slave;			/* its node number */
+	__u16 input;
+	__u16 input_words;
+	__u16 output;
+	__u16 output_words;
+	__u16 input_status;
+	__u16 output_status;
+	__u16 reserved;
+};
+
+/* A master's slaves, or a slave's own entry. Of two for one slave, the later counts. */
+struct flnet_allocation {
+	__u32 seq;
+	__u16 count;
+	__u8 master;			/* of a flexible slave; 0 until one has solicited it */
+	__u8 reserved[121];
+	struct flnet_io io[FLNET_SLAVES_MAX];
+};
+
+static inline unsigned int flnet_io_node(const struct flnet_io *io)
+{
+	return io->slave & ~FLNET_IO_FLEXIBLE;
+}
+
+static inline unsigned int flnet_io_units(unsigned int words)
+{
+	return words ? (words + FLNET_UNIT_WORDS - 1) / FLNET_UNIT_WORDS : 1;
+}
+
+/* Each way. Every 64 points beyond the first take a subsequent area (JEM 1479 8.6.2.3). */
+static inline unsigned int flnet_io_status_words(const struct flnet_io *io)
+{
+	return FLNET_STATUS_WORDS * flnet_io_units(io->input_words > io->output_words ?
+						   io->input_words : io->output_words);
+}
+
+/* @io as it is in force: a fixed slave's number gives its addresses (JEM 1479 8.6.1). */
+static inline struct flnet_io flnet_io_resolve(struct flnet_io io)
+{
+	const unsigned int before = io.slave - 1;
+
+	if (io.slave & FLNET_IO_FLEXIBLE)
+		return io;
+	io.input = FLNET_UNIT_WORDS * before;
+	io.output = FLNET_FIXED_OUTPUT + io.input;
+	io.input_status = FLNET_IO_AREA2 | FLNET_STATUS_WORDS * before;
+	io.output_status = FLNET_FIXED_CONTROL + io.input_status;
+	io.input_words = FLNET_UNIT_WORDS * flnet_io_units(io.input_words);
+	io.output_words = FLNET_UNIT_WORDS * flnet_io_units(io.output_words);
+	return io;
+}
+
+/* Whether @region has all @words at an address of struct flnet_io. */
+static inline int flnet_region_has(const struct flnet_region *region, unsigned int address,
+				   unsigned int words)
+{
+	const struct flnet_span span = address & FLNET_IO_AREA2 ? region->area2 : region->area1;
+
+	address &= ~FLNET_IO_AREA2;
+	return !words ||
+	       (address >= span.address && address - span.address + words <= span.words);
+}
 
 /* ---- Status (JEM 1479 7.3.2 - 7.3.6) ---- */
 
@@ -115,9 +223,9 @@ struct flnet_config {
 #define FLNET_OWN_DUPLICATE	0x01	/* another device has our number */
 #define FLNET_OWN_WATCHDOG	0x02	/* we have held a token past our TW */
 #define FLNET_OWN_WAITING	0x04	/* four requests found nobody */
-#define FLNET_OWN_INIT_ERROR	0x08	/* the address is of no use */
+#define FLNET_OWN_INIT_ERROR	0x08	/* the address, number or allocation is of no use */
 
-/* The letters are those of JEM 1479 A.1.1. 8-10 are kept for i) to k). */
+/* The letters are those of JEM 1479 A.1.1. */
 enum flnet_state {
 	FLNET_STATE_INIT_WAIT = 0,	/* a) */
 	FLNET_STATE_TOKEN_DETECT = 1,	/* b) */
@@ -127,6 +235,9 @@ enum flnet_state {
 	FLNET_STATE_REQUEST_WAIT = 5,	/* f) */
 	FLNET_STATE_TOKEN_WAIT = 6,	/* g) */
 	FLNET_STATE_TOKEN_HOLD = 7,	/* h) */
+	FLNET_STATE_SOLICIT_WAIT = 8,	/* i) */
+	FLNET_STATE_SOLICIT_BATCH = 9,	/* j) */
+	FLNET_STATE_SOLICIT_SEND = 10,	/* k): within h), and seen only by the tracepoint */
 	FLNET_STATE_MONITOR = 11,
 };
 
@@ -150,6 +261,8 @@ enum flnet_reason {
 	FLNET_REASON_NO_INTERFACE = 15,
 	FLNET_REASON_PORT_IN_USE = 16,
 	FLNET_REASON_DELETED = 17,
+	FLNET_REASON_UNSOLICITED = 18,	/* a flexible slave without an allocation */
+	FLNET_REASON_BAD_NUMBER = 19,	/* one that its class cannot have */
 };
 
 /* Where frames come from. */
@@ -299,6 +412,22 @@ enum flnet_counter {
 	FLNET_CNT_PEERS_LEFT = 77,
 	FLNET_CNT_MEMBERS = 84,		/* to 91: peer n is bit n % 32 of n / 32 */
 
+	/* Load measurement (JEM 1479 table 15). _AT_S is seconds from its start, or 0. */
+	FLNET_CNT_CYCLIC_ERROR_AT_S = 29,
+	FLNET_CNT_LAP_MAX_AT_S = 38,
+	FLNET_CNT_MESSAGE_ERROR_AT_S = 45,
+	FLNET_CNT_DISCARD_AT_S = 63,
+	FLNET_CNT_REISSUE_AT_S = 64,
+	FLNET_CNT_HOLD_TIMEOUT_AT_S = 65,
+	FLNET_CNT_WATCHDOG_AT_S = 68,
+	FLNET_CNT_HOLD_MAX_US = 69,
+	FLNET_CNT_HOLD_MIN_US = 70,
+	FLNET_CNT_HOLD_MAX_AT_S = 71,
+	FLNET_CNT_HOLDS_MEASURED_S = 78,
+	FLNET_CNT_HOLDS_MEASURED = 79,
+	FLNET_CNT_SENDERS_MEASURED_S = 83,
+	FLNET_CNT_SENDERS = 92,		/* to 111: an IPv4 address as a number, then its frames */
+
 	/* Refused frames, by cause. They add up to FLNET_CNT_RX_ERRORS. */
 	FLNET_CNT_BAD_LENGTH = 128,
 	FLNET_CNT_BAD_TYPE = 129,
@@ -319,8 +448,11 @@ enum flnet_counter {
 	FLNET_CNT_MESSAGES_REFUSED = 150, /* no room, or nobody to take them */
 	FLNET_CNT_STRAY_RESPONSES = 151, /* that no caller was waiting for */
 	FLNET_CNT_SERVER_FAILURES = 152, /* requests that a program left unanswered */
+	FLNET_CNT_TX_SOLICITATIONS = 153,
+	FLNET_CNT_OTHER_MASTERS = 154,	/* solicitations of us by a master that is not ours */
 };
 
+#define FLNET_SENDERS_MAX	10
 #define FLNET_COUNTERS		256
 #define FLNET_LOG_COUNTERS	128	/* those that other nodes can read */
 
@@ -343,6 +475,7 @@ struct flnet_status {
 	struct flnet_histograms histograms;
 	__u8 reserved[1024];
 	struct flnet_peer peer[256];	/* by node number */
+	struct flnet_allocation allocation;
 };
 
 /* ---- Output control: words that travel together, and the heartbeat ---- */
@@ -432,7 +565,21 @@ struct flnet_event {
 #define FLNET_TCD_LOG_CLEAR		65014	/* also 1:n */
 #define FLNET_TCD_ECHO			65015	/* message return */
 #define FLNET_TCD_VENDOR		65016	/* also 1:n */
+/* These are for command servers alone (JEM 1479 10.5 - 10.13). */
+#define FLNET_TCD_ALLOCATE		65018
+#define FLNET_TCD_ALLOCATION_READ	65019
+#define FLNET_TCD_HOLDS_START		65020
+#define FLNET_TCD_HOLDS_END		65021
+#define FLNET_TCD_SENDERS_START		65022
+#define FLNET_TCD_SENDERS_END		65023
+#define FLNET_TCD_CONFIGURE		65024
+#define FLNET_TCD_PEER_READ		65025
+#define FLNET_TCD_SELF_READ		65026
+#define FLNET_TCD_SETTINGS_READ		65027
+#define FLNET_TCD_RESET			65028
 #define FLNET_TCD_RESPONSE		200
+
+#define FLNET_PORT_COMMAND		55004
 
 /* M_RLT */
 #define FLNET_RESULT_OK			0
@@ -611,7 +758,7 @@ struct flnet_upper {
 
 #define FLNET_IOC_SET_UPPER	_IOW(FLNET_IOC_MAGIC, 0x13, struct flnet_upper)
 
-/* Leaves the ring, forgets a duplicate or an overlap, and joins afresh. */
+/* Leaves the ring, forgets a duplicate, an overlap or a slave's master, and joins afresh. */
 #define FLNET_IOC_REJOIN	_IO(FLNET_IOC_MAGIC, 0x14)
 
 /* Zeroes the counters, the lateness, the histograms, and all minima and maxima. */
@@ -619,6 +766,46 @@ struct flnet_upper {
 
 /* Changes the setting .cpu, to none with -1. The node stays in its ring. EINVAL: not online. */
 #define FLNET_IOC_SET_CPU	_IOW(FLNET_IOC_MAGIC, 0x16, __s32)
+
+#define FLNET_SET_AREA1		0x01
+#define FLNET_SET_AREA2		0x02
+#define FLNET_SET_NAME		0x04
+#define FLNET_SET_TW		0x08
+#define FLNET_SET_MFT		0x10
+
+/*
+ * Changes those of the settings that .what names, or on EINVAL none. Unless only
+ * the name differs, the node leaves the ring and joins again.
+ */
+struct flnet_change {
+	__u32 what;		/* FLNET_SET_* */
+	struct flnet_region region;
+	char name[FLNET_NAME_LEN];
+	__u8 tw_ms;
+	__u8 mft_100us;
+	__u32 reserved[10];
+};
+
+#define FLNET_IOC_CHANGE	_IOW(FLNET_IOC_MAGIC, 0x17, struct flnet_change)
+
+/*
+ * Replaces the allocation; .seq and .master are ignored. A master without a region
+ * in its settings takes the one that spans its outputs, and rejoins if that moves.
+ * Class 5 takes only fixed slaves, and class 7 one fixed entry, for its own sizes.
+ * EOPNOTSUPP: another class but 3 or 4. EINVAL, and nothing changes: a bad entry.
+ */
+#define FLNET_IOC_ALLOCATE	_IOW(FLNET_IOC_MAGIC, 0x18, struct flnet_allocation)
+
+/* Load measurement (JEM 1479 8.4.4). Its results are among the counters. */
+enum flnet_measure {
+	FLNET_MEASURE_HOLDS_START = 0,
+	FLNET_MEASURE_HOLDS_END = 1,
+	FLNET_MEASURE_SENDERS_START = 2,
+	FLNET_MEASURE_SENDERS_END = 3,
+	FLNET_MEASURE_DISCARD = 4,	/* ends both, and zeroes their results */
+};
+
+#define FLNET_IOC_MEASURE	_IOW(FLNET_IOC_MAGIC, 0x19, __u32)
 
 /*
  * CALL sends a message and sleeps for its outcome, which replaces it. It fails
@@ -668,6 +855,13 @@ struct flnet_profile {
 };
 
 #define FLNET_IOC_SET_PROFILE	_IOW(FLNET_IOC_MAGIC, 0x26, struct flnet_profile)
+
+/*
+ * As SUBMIT, but the request goes to this node itself, as if from .node, and needs
+ * no ring. It is how a command server reaches the services. EPROTONOSUPPORT: a
+ * transparent message, or a parameter write, for which there is CHANGE.
+ */
+#define FLNET_IOC_ASK		_IOW(FLNET_IOC_MAGIC, 0x27, struct flnet_message)
 
 #ifndef __KERNEL__
 

@@ -80,15 +80,19 @@ void flnet_builtin_param_write(struct flnet_core *core, struct flnet_response *r
 			       const u8 *data, u16 length)
 {
 	const struct flnet_param_request *request = (const void *)data;
+	const struct flnet_config *config = &core->status->self.config;
 	struct flnet_region region;
 	u16 what = 0;
 
-	if (!(core->status->self.config.flags & FLNET_CONFIG_REMOTE)) {
+	if (!(config->flags & FLNET_CONFIG_REMOTE)) {
 		response->job.message.head.result = FLNET_RESULT_UNIMPLEMENTED;
 		return;
 	}
 	if (length == sizeof(*request))
 		what = read_request(request, &region);
+	/* A slave's region is allocated. */
+	if (what & FLNET_PARAM_REGION && config->node_class >= FLNET_CLASS_FLEXIBLE_SLAVE)
+		what = 0;
 	if (!what)
 		flnet_services_refuse(&response->job.message, FLNET_CODE_BAD_REQUEST);
 	if (what & FLNET_PARAM_NAME)

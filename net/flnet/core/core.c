@@ -15,29 +15,34 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 	[FLNET_STATE_TOKEN_DETECT] = {
 		[FLNET_KIND_TRIGGER] = flnet_join_on_trigger,
 		[FLNET_KIND_TOKEN] = flnet_join_on_first_token,
+		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
 	},
 	/* c) */
 	[FLNET_STATE_TRIGGER_WAIT] = {
 		[FLNET_KIND_TRIGGER] = flnet_join_on_trigger,
 		[FLNET_KIND_TOKEN] = flnet_join_on_first_token,
+		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
 	},
 	/* d) */
 	[FLNET_STATE_REQUEST_ACCEPT] = {
 		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
 		[FLNET_KIND_TOKEN] = flnet_join_on_early_token,
 		[FLNET_KIND_CYCLIC] = flnet_join_on_cyclic,
+		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
 	},
 	/* e) */
 	[FLNET_STATE_THREE_LAPS] = {
 		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
 		[FLNET_KIND_TOKEN] = flnet_join_on_lap_token,
 		[FLNET_KIND_CYCLIC] = flnet_join_on_cyclic,
+		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
 	},
 	/* f) */
 	[FLNET_STATE_REQUEST_WAIT] = {
 		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
 		[FLNET_KIND_TOKEN] = flnet_token_on_overheard,
 		[FLNET_KIND_CYCLIC] = flnet_join_on_cyclic,
+		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
 	},
 	/* g) */
 	[FLNET_STATE_TOKEN_WAIT] = {
@@ -45,6 +50,7 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 		[FLNET_KIND_TOKEN] = flnet_token_on_waiting,
 		[FLNET_KIND_CYCLIC] = flnet_cyclic_on_frame,
 		[FLNET_KIND_MESSAGE] = flnet_inbox_on_message,
+		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
 	},
 	/* h). A NIC may hand us a message after the token that followed it. */
 	[FLNET_STATE_TOKEN_HOLD] = {
@@ -52,6 +58,11 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 		[FLNET_KIND_TOKEN] = flnet_token_on_second,
 		[FLNET_KIND_CYCLIC] = flnet_token_on_rival_block,
 		[FLNET_KIND_MESSAGE] = flnet_inbox_on_message,
+		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
+	},
+	/* i). Row j) is empty, and k) passes within one step of h). */
+	[FLNET_STATE_SOLICIT_WAIT] = {
+		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
 	},
 	/* Not in the standard: g) for a node that never asks to join. */
 	[FLNET_STATE_MONITOR] = {
@@ -67,6 +78,7 @@ static void each_second(struct flnet_core *core)
 	flnet_timer_at(core, FLNET_TIMER_SECOND, core->second_ns);
 	flnet_count(core, FLNET_CNT_UPTIME_S);
 	flnet_peers_age(core);
+	flnet_load_update(core);
 }
 
 /* The "timeout" columns. A timer only runs in the states named. */
@@ -79,6 +91,8 @@ static void (*const on_timeout[FLNET_TIMERS])(struct flnet_core *core) = {
 	[FLNET_TIMER_TW] = flnet_token_tw_expired,	/* g) */
 	[FLNET_TIMER_MFT] = flnet_token_mft_expired,	/* h) */
 	[FLNET_TIMER_THT] = flnet_token_tht_expired,	/* h) */
+	[FLNET_TIMER_SFBTFI] = flnet_solicit_batch_next,	/* j) */
+	[FLNET_TIMER_SFTWT] = flnet_solicit_if_missing,
 	[FLNET_TIMER_OTHER_VERSION] = flnet_join_other_version_expired,
 	[FLNET_TIMER_JOBS] = flnet_jobs_expired,
 	[FLNET_TIMER_SERVERS] = flnet_services_expired,
@@ -228,15 +242,32 @@ void flnet_core_stop(struct flnet_core *core, u64 now_ns, enum flnet_reason reas
 /* The column "initialization request from the upper layer". */
 void flnet_core_rejoin(struct flnet_core *core, u64 now_ns)
 {
-	const struct flnet_self *self = &core->status->self;
-
 	core->now_ns = now_ns;
-	/* The table ignores it in h). We finish the token first, and lose neither. */
-	if (self->state == FLNET_STATE_TOKEN_HOLD)
-		core->join.pending = true;
-	else if (self->state != FLNET_STATE_INIT_WAIT || self->reason == FLNET_REASON_DUPLICATE)
-		flnet_join_initialize(core);
+	flnet_device_forget_master(core);
+	flnet_join_again(core);
 	flnet_self_report(core);
+}
+
+/* JEM 1479 10.9: all but the name take a rejoin. */
+int flnet_core_change(struct flnet_core *core, u64 now_ns, const struct flnet_change *change)
+{
+	struct flnet_self *self = &core->status->self;
+	struct flnet_config config = self->config;
+	char error[FLNET_ERROR_LEN];
+	bool rejoins;
+
+	if (flnet_settings_change(&config, change, error))
+		return -EINVAL;
+	rejoins = !flnet_regions_equal(&config.region, &self->config.region) ||
+		  config.tw_ms != self->config.tw_ms || config.mft_100us != self->config.mft_100us;
+	core->now_ns = now_ns;
+	flnet_table_open(&self->seq);
+	self->config = config;
+	flnet_table_close(&self->seq);
+	if (rejoins)
+		flnet_join_again(core);
+	flnet_self_report(core);
+	return 0;
 }
 
 void flnet_core_rename(struct flnet_core *core, const char *ifname)

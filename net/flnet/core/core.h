@@ -24,8 +24,10 @@ enum flnet_timer {
 	FLNET_TIMER_PWT,	/* participation request wait */
 	FLNET_TIMER_PAT,	/* participation request acceptance */
 	FLNET_TIMER_3CWT,	/* three circulations */
+	FLNET_TIMER_SFBTFI,	/* between the solicitation frames of a batch */
 	FLNET_STATE_TIMERS,	/* those above stop at each change of state */
 	FLNET_TIMER_OTHER_VERSION = FLNET_STATE_TIMERS,
+	FLNET_TIMER_SFTWT,	/* until missing slaves are solicited again */
 	FLNET_TIMER_JOBS,	/* the first deadline of a message */
 	FLNET_TIMER_SERVERS,	/* of a program that owes a reply */
 	FLNET_TIMER_HEARTBEAT,
@@ -115,6 +117,27 @@ struct flnet_program {
 	u64 heartbeat_ns;
 };
 
+/* Why a slave that looks right in the ring is solicited all the same. */
+#define FLNET_OWED_ENTRY	1	/* we have yet to send it this entry */
+#define FLNET_OWED_REQUEST	2	/* it has yet to rejoin with its changed entry */
+
+/* The part of the device-level network that is not in status->allocation. */
+struct flnet_device {
+	struct flnet_region region;	/* that we last joined with, or tried to */
+	u8 entry_of[256];		/* a slave's place in the allocation, plus 1 */
+	u8 owed[256];			/* FLNET_OWED_* */
+	u8 unsent;			/* entries of a round of solicitation */
+	bool solicited_last;		/* and not a message */
+};
+
+struct flnet_load {
+	bool times_holds;
+	bool logs_senders;
+	u64 holds_ns;			/* when each began */
+	u64 senders_ns;
+	u64 lap_max_ns;
+};
+
 struct flnet_core {
 	/* Programs see all three, and can write the last two at any time. */
 	struct flnet_status *status;
@@ -138,6 +161,8 @@ struct flnet_core {
 	struct flnet_join join;
 	struct flnet_token token;
 	struct flnet_program program;
+	struct flnet_load load;
+	struct flnet_device device;
 	struct flnet_peers peers;
 	struct flnet_outbox outbox;
 	struct flnet_inbox inbox;
@@ -155,6 +180,8 @@ void flnet_core_stop(struct flnet_core *core, u64 now_ns, enum flnet_reason reas
 void flnet_core_rejoin(struct flnet_core *core, u64 now_ns);
 void flnet_core_rename(struct flnet_core *core, const char *ifname);
 void flnet_core_set_cpu(struct flnet_core *core, int cpu);
+int flnet_core_change(struct flnet_core *core, u64 now_ns, const struct flnet_change *change);
+int flnet_core_allocate(struct flnet_core *core, u64 now_ns, const struct flnet_allocation *wanted);
 
 void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_station *from,
 			u16 ip_id, u16 port, const void *bytes, size_t len);
@@ -172,8 +199,13 @@ void flnet_core_drop_writer(struct flnet_core *core, u32 writer, bool last);
 
 void flnet_core_timer_late(struct flnet_core *core, u64 late_ns);
 void flnet_core_clear(struct flnet_core *core);
+int flnet_core_measure(struct flnet_core *core, u64 now_ns, u32 what);
+/* While .load.logs_senders: an IP packet that is not FL-net has come from @address. */
+void flnet_core_log_sender(struct flnet_core *core, u32 address);
 
 int flnet_core_submit(struct flnet_core *core, u64 now_ns, struct flnet_job *job);
+/* Must follow the submission of a job that is for ourselves, and may end it. */
+void flnet_core_serve(struct flnet_core *core, struct flnet_job *job);
 void flnet_core_cancel(struct flnet_core *core, u64 now_ns, struct flnet_job *job);
 int flnet_core_reply(struct flnet_core *core, u64 now_ns, const void *server,
 		     const struct flnet_message *reply);

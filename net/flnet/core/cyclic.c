@@ -6,7 +6,7 @@
 
 static void count_missing_block(struct flnet_core *core)
 {
-	flnet_count(core, FLNET_CNT_CYCLIC_ERRORS);
+	flnet_count_at(core, FLNET_CNT_CYCLIC_ERRORS, FLNET_CNT_CYCLIC_ERROR_AT_S);
 	flnet_count(core, FLNET_CNT_CYCLIC_CBN_ERRORS);
 }
 

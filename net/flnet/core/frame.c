@@ -113,6 +113,15 @@ static enum flnet_fault check_join(const struct flnet_frame *frame)
 	return flnet_region_fits(&frame->region) ? FLNET_FAULT_NONE : FLNET_FAULT_AREA;
 }
 
+/* JEM 1479 10.4 */
+static enum flnet_fault check_solicitation(const struct flnet_frame *frame)
+{
+	if (frame->data_bytes % sizeof(struct flnet_io_entry) ||
+	    frame->data_bytes > FLNET_IOS_PER_FRAME * sizeof(struct flnet_io_entry))
+		return FLNET_FAULT_LENGTH;
+	return frame->tfl == flnet_frame_bytes(frame) ? FLNET_FAULT_NONE : FLNET_FAULT_TFL;
+}
+
 static enum flnet_fault check_message(struct flnet_frame *frame)
 {
 	if (!frame->dna)
@@ -132,7 +141,7 @@ static enum flnet_fault check_message(struct flnet_frame *frame)
 	return frame->data_bytes > FLNET_MESSAGE_MAX ? FLNET_FAULT_LENGTH : FLNET_FAULT_NONE;
 }
 
-static void decode(struct flnet_frame *frame, const struct flnet_header *header)
+static __always_inline void decode(struct flnet_frame *frame, const struct flnet_header *header)
 {
 	frame->tfl = be32_to_cpu(header->tfl);
 	frame->sna = be32_to_cpu(header->sa) & 0xff;
@@ -152,6 +161,14 @@ static void decode(struct flnet_frame *frame, const struct flnet_header *header)
 	/* Out of range, these are read as the most patient value allowed. */
 	frame->mft_100us = min_t(u8, header->mft, FLNET_MFT_MAX);
 	frame->tw_ms = header->tw ? header->tw : FLNET_TW_MAX;
+}
+
+static void decode_message(struct flnet_frame *frame, const struct flnet_header *header)
+{
+	frame->seq = be32_to_cpu(header->seq);
+	frame->m_add = be32_to_cpu(header->m_add);
+	frame->m_sz = be16_to_cpu(header->m_sz);
+	frame->m_rlt = header->m_rlt;
 }
 
 static __always_inline enum flnet_fault check_size(struct flnet_frame *frame,
@@ -178,16 +195,15 @@ static noinline enum flnet_fault parse_other(struct flnet_frame *frame, u16 port
 {
 	enum flnet_fault fault;
 
-	frame->seq = be32_to_cpu(header->seq);
-	frame->m_add = be32_to_cpu(header->m_add);
-	frame->m_sz = be16_to_cpu(header->m_sz);
-	frame->m_rlt = header->m_rlt;
+	decode_message(frame, header);
 	frame->kind = other_kind(port, frame->tcd);
 	if (frame->kind == FLNET_KIND_UNKNOWN)
 		return FLNET_FAULT_TCD;
 	fault = check_size(frame, header, len);
-	if (fault || frame->kind == FLNET_KIND_SOLICITATION)
+	if (fault)
 		return fault;
+	if (frame->kind == FLNET_KIND_SOLICITATION)
+		return check_solicitation(frame);
 	return frame->kind == FLNET_KIND_MESSAGE ? check_message(frame) : check_join(frame);
 }
 
@@ -221,6 +237,20 @@ enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const vo
 	return parse_other(frame, port, header, len);
 }
 
+/*
+ * The header of a frame to or from a command server (JEM 1479 10.5 - 10.13), of
+ * which @bytes must have 64. Returns whether it is an FL-net header at all.
+ */
+bool flnet_frame_parse_command(struct flnet_frame *frame, const void *bytes)
+{
+	const struct flnet_header *header = bytes;
+
+	*frame = (struct flnet_frame){ .data = (const u8 *)(header + 1) };
+	decode(frame, header);
+	decode_message(frame, header);
+	return header->h_type == cpu_to_be32(FLNET_H_TYPE);
+}
+
 /* Writes the UDP payload, which takes flnet_frame_bytes(). */
 void flnet_frame_build(void *bytes, const struct flnet_frame *frame)
 {
@@ -251,7 +281,7 @@ void flnet_frame_build(void *bytes, const struct flnet_frame *frame)
 	header->pri = 0;
 	header->cbn = frame->cbn;
 	header->tbn = frame->tbn;
-	header->bsize = cpu_to_be16(flnet_frame_bytes(frame));
+	header->bsize = frame->no_bsize ? 0 : cpu_to_be16(flnet_frame_bytes(frame));
 	header->lks = frame->lks & FLNET_LKS_WIRE;
 	header->tw = frame->tw_ms;
 	header->rct = cpu_to_be16(frame->rct_ms);

@@ -121,6 +121,22 @@ struct flnet_param_request {
 #define FLNET_PARAM_REGION	0x01
 #define FLNET_PARAM_NAME	0x02
 
+/* JEM 1479 figure 112. An IO allocation frame has the same, with 0 for the lock. */
+struct flnet_io_entry {
+	__le16 slave, input, input_words, output, output_words, input_status, output_status;
+	__le16 lock_id;
+} __packed;
+
+#define FLNET_IOS_PER_FRAME	64
+
+/* JEM 1479 9.4.6, with the numbers of figure 122. */
+enum flnet_io_fault {
+	FLNET_IO_SOUND,
+	FLNET_IO_BAD_NODE,
+	FLNET_IO_BAD_ADDRESS,
+	FLNET_IO_BAD_SIZE,
+};
+
 #define FLNET_IP_UDP_BYTES	28
 #define FLNET_HEADER_BYTES	64
 #define FLNET_JOIN_BYTES	96
@@ -173,6 +189,7 @@ struct flnet_frame {
 	u8 cbn;
 	u8 tbn;
 	u8 m_rlt;
+	bool no_bsize;		/* for sending: Ver.3's own frames have BSIZE 0 */
 	u16 extra_bytes;
 	u16 data_bytes;
 	const void *extra;	/* before the data: ACKs, or a vendor's fields */
@@ -260,6 +277,14 @@ void flnet_ack_build(struct flnet_ack_entry *entry, const struct flnet_ack *ack,
 bool flnet_ack_parse(struct flnet_ack *ack, const struct flnet_ack_entry *entry, u16 tcd);
 enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const void *bytes,
 				   size_t len);
+bool flnet_frame_parse_command(struct flnet_frame *frame, const void *bytes);
 void flnet_frame_build(void *bytes, const struct flnet_frame *frame);
+
+/* io_entry.c. @area_bit is the setting. */
+struct flnet_io flnet_io_parse(const struct flnet_io_entry *entry, bool area_bit);
+void flnet_io_build(struct flnet_io_entry *entry, const struct flnet_io *io, bool area_bit);
+enum flnet_io_fault flnet_io_check(const struct flnet_io *io);
+/* Widens @region to take in what the slave sends, or what its master sends it. */
+void flnet_io_cover(struct flnet_region *region, const struct flnet_io *io, bool outputs);
 
 #endif

@@ -165,7 +165,7 @@ void flnet_inbox_on_message(struct flnet_core *core, const struct flnet_arrival 
 	if (status == FLNET_ACK_BUFFER_FULL || status == FLNET_ACK_NOT_READY)
 		flnet_count(core, FLNET_CNT_MESSAGES_REFUSED);
 	else if (status != FLNET_ACK_OK)
-		flnet_count(core, FLNET_CNT_MESSAGE_ERRORS);
+		flnet_count_at(core, FLNET_CNT_MESSAGE_ERRORS, FLNET_CNT_MESSAGE_ERROR_AT_S);
 	if (!to_all)
 		acknowledge(core, &in->frame, status);
 }

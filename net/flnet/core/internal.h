@@ -33,9 +33,22 @@ static inline void flnet_table_close(u32 *seq)
 	preempt_enable();
 }
 
+/* load.c */
+void flnet_load_stamp(struct flnet_core *core, enum flnet_counter counter);
+void flnet_load_on_release(struct flnet_core *core);
+void flnet_load_update(struct flnet_core *core);
+
 static inline void flnet_count(struct flnet_core *core, enum flnet_counter counter)
 {
 	WRITE_ONCE(core->status->counter[counter], core->status->counter[counter] + 1);
+}
+
+/* For the events whose time a load measurement notes, in the counter @at. */
+static inline void flnet_count_at(struct flnet_core *core, enum flnet_counter counter,
+				  enum flnet_counter at)
+{
+	flnet_count(core, counter);
+	flnet_load_stamp(core, at);
 }
 
 static inline u64 flnet_ms(u32 ms)
@@ -109,6 +122,7 @@ static inline void flnet_self_report(struct flnet_core *core)
 void flnet_join_leave(struct flnet_core *core, enum flnet_reason reason);
 void flnet_join_restart(struct flnet_core *core, enum flnet_reason reason);
 void flnet_join_initialize(struct flnet_core *core);
+void flnet_join_again(struct flnet_core *core);
 bool flnet_join_screen(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_trigger(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_cyclic(struct flnet_core *core, const struct flnet_arrival *in);
@@ -163,7 +177,24 @@ void flnet_memory_store(struct flnet_core *core, const struct flnet_region *regi
 void flnet_memory_take_image(struct flnet_core *core);
 void flnet_memory_clear_own(struct flnet_core *core);
 
+/* device.c */
+const struct flnet_io *flnet_device_entry(const struct flnet_core *core, u8 node);
+struct flnet_region flnet_device_region(const struct flnet_core *core);
+void flnet_device_store(struct flnet_core *core, const struct flnet_io *ios, unsigned int count,
+			u8 master);
+void flnet_device_forget_master(struct flnet_core *core);
+
+/* solicit.c */
+void flnet_solicit_if_missing(struct flnet_core *core);
+void flnet_solicit_later(struct flnet_core *core, u8 node);
+unsigned int flnet_solicit_turn(struct flnet_core *core);
+bool flnet_solicit_batch(struct flnet_core *core);
+void flnet_solicit_batch_next(struct flnet_core *core);
+void flnet_solicit_on_frame(struct flnet_core *core, const struct flnet_arrival *in);
+
 /* jobs.c */
+void flnet_jobs_answer(struct flnet_core *core, struct flnet_job *job,
+		       const struct flnet_message *response);
 void flnet_jobs_init(struct flnet_core *core);
 void flnet_jobs_add(struct flnet_core *core, struct flnet_job *job, u64 deadline_ns);
 void flnet_jobs_delivered(struct flnet_core *core, struct flnet_job *job);
@@ -191,6 +222,7 @@ u8 flnet_services_on_request(struct flnet_core *core, struct flnet_message_head 
 			     const u8 *data, const struct flnet_station *from);
 void flnet_services_job_ended(struct flnet_core *core, struct flnet_job *job);
 void flnet_services_forget(struct flnet_core *core, u8 node);
+void flnet_services_forget_asker(struct flnet_core *core, const struct flnet_job *job);
 void flnet_services_expired(struct flnet_core *core);
 void flnet_services_refuse(struct flnet_message *response, u16 code);
 

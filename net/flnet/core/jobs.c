@@ -16,7 +16,7 @@
 
 static struct flnet_route *route_of(struct flnet_core *core, const struct flnet_job *job)
 {
-	return &core->outbox.route[job->message.head.node];
+	return &core->outbox.route[job->is_local ? 0 : job->message.head.node];
 }
 
 void flnet_jobs_init(struct flnet_core *core)
@@ -97,7 +97,7 @@ static void advance(struct flnet_core *core, struct flnet_route *route)
 	struct flnet_job *job, *response = NULL;
 	struct open_calls open = {};
 
-	if (route->job)
+	if (route->job || route == core->outbox.route)
 		return;
 	list_for_each_entry(job, &route->jobs, link) {
 		if (job->is_response && !response)
@@ -137,9 +137,9 @@ int flnet_core_submit(struct flnet_core *core, u64 now_ns, struct flnet_job *job
 	head->ack_status = 0;
 	head->tries = 0;
 	head->error = 0;
-	if (!flnet_in_ring(core))
+	if (!job->is_local && !flnet_in_ring(core))
 		head->error = ENETDOWN;
-	else if (head->node != FLNET_NODE_ALL &&
+	else if (!job->is_local && head->node != FLNET_NODE_ALL &&
 		 !(core->status->peer[head->node].flags & FLNET_PEER_IN_RING))
 		head->error = EHOSTUNREACH;
 	if (head->error)
@@ -163,6 +163,8 @@ static void end(struct flnet_core *core, struct flnet_job *job, int error)
 		flnet_services_job_ended(core, job);
 		return;
 	}
+	if (job->is_local)
+		flnet_services_forget_asker(core, job);
 	if (!job->abandoned) {
 		head->error = error;
 		job->abandoned = job->is_call && head->tries && error && error != ECONNREFUSED;
@@ -218,6 +220,13 @@ static void take_response(struct flnet_message *call, const struct flnet_message
 	call->head.ack_status = FLNET_ACK_OK;
 }
 
+void flnet_jobs_answer(struct flnet_core *core, struct flnet_job *job,
+		       const struct flnet_message *response)
+{
+	take_response(&job->message, &response->head, response->data);
+	flnet_jobs_end(core, job, 0);
+}
+
 void flnet_jobs_on_response(struct flnet_core *core, const struct flnet_message_head *head,
 			    const u8 *data)
 {
@@ -257,7 +266,7 @@ void flnet_jobs_leave(struct flnet_core *core, bool for_good)
 	struct flnet_route *route;
 	unsigned int node;
 
-	for (node = FLNET_NODE_MIN; node <= FLNET_NODE_ALL; node++) {
+	for (node = for_good ? 0 : FLNET_NODE_MIN; node <= FLNET_NODE_ALL; node++) {
 		route = &core->outbox.route[node];
 		flnet_jobs_fail(core, node, ENETDOWN);
 		while (for_good && !list_empty(&route->jobs))
@@ -272,7 +281,7 @@ void flnet_jobs_expired(struct flnet_core *core)
 	struct flnet_route *route;
 	unsigned int node;
 
-	for (node = FLNET_NODE_MIN; node <= FLNET_NODE_ALL; node++) {
+	for (node = 0; node <= FLNET_NODE_ALL; node++) {
 		route = &core->outbox.route[node];
 		if (list_empty(&route->jobs))
 			continue;

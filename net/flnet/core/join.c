@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Joining and leaving: states a) to f) (JEM 1479 9.2.1). */
 #include "internal.h"
+#include "settings.h"
 
 static bool is_monitor(const struct flnet_core *core)
 {
@@ -26,6 +27,7 @@ static void forget_ring(struct flnet_core *core, enum flnet_reason reason)
 	flnet_inbox_leave(core);
 	flnet_peers_clear(core);
 	flnet_token_reset(core);
+	core->device.unsent = 0;
 	core->join.pending = false;
 	core->join.ring_heard = false;
 }
@@ -37,12 +39,26 @@ void flnet_join_leave(struct flnet_core *core, enum flnet_reason reason)
 	forget_ring(core, reason);
 }
 
-/* => b), to try again. */
+/* => b), to try again. A flexible slave that has no allocation: => i). */
 void flnet_join_restart(struct flnet_core *core, enum flnet_reason reason)
 {
+	const struct flnet_self *self = &core->status->self;
+
 	if (is_monitor(core)) {
 		flnet_self_enter(core, FLNET_STATE_MONITOR);
 		forget_ring(core, FLNET_REASON_NO_RING);
+		return;
+	}
+	if (!flnet_class_allows(self->config.node_class, self->node)) {
+		flnet_join_leave(core, FLNET_REASON_BAD_NUMBER);
+		flnet_self_flag(core, FLNET_OWN_INIT_ERROR, true);
+		return;
+	}
+	if (self->config.node_class == FLNET_CLASS_FLEXIBLE_SLAVE &&
+	    !core->status->allocation.count) {
+		flnet_self_enter(core, FLNET_STATE_SOLICIT_WAIT);
+		forget_ring(core, FLNET_REASON_UNSOLICITED);
+		flnet_self_reset(core);
 		return;
 	}
 	flnet_self_enter(core, FLNET_STATE_TOKEN_DETECT);
@@ -62,6 +78,17 @@ void flnet_join_initialize(struct flnet_core *core)
 	flnet_self_flag(core, U8_MAX, false);
 	flnet_self_other_version(core, 0);
 	flnet_join_restart(core, FLNET_REASON_JOINING);
+}
+
+/* The table ignores a request for that in h). We finish the token first, and lose neither. */
+void flnet_join_again(struct flnet_core *core)
+{
+	const struct flnet_self *self = &core->status->self;
+
+	if (self->state == FLNET_STATE_TOKEN_HOLD)
+		core->join.pending = true;
+	else if (self->state != FLNET_STATE_INIT_WAIT || self->reason == FLNET_REASON_DUPLICATE)
+		flnet_join_initialize(core);
 }
 
 static void on_own_number(struct flnet_core *core, const struct flnet_arrival *in)
@@ -148,7 +175,8 @@ bool flnet_join_screen(struct flnet_core *core, const struct flnet_arrival *in)
 	const struct flnet_self *self = &core->status->self;
 	const struct flnet_frame *frame = &in->frame;
 
-	if (is_monitor(core))
+	if (is_monitor(core) || self->state == FLNET_STATE_SOLICIT_WAIT ||
+	    self->state == FLNET_STATE_SOLICIT_BATCH)
 		return true;
 	/* Only SNA proves a duplicate: a ring goes on addressing us after a restart. */
 	if (frame->sna == self->node) {
@@ -258,7 +286,8 @@ static void nobody_answered(struct flnet_core *core)
 		flnet_self_flag(core, FLNET_OWN_WAITING, true);
 		flnet_count(core, FLNET_CNT_WAITS);
 	}
-	flnet_join_restart(core, FLNET_REASON_NO_ANSWER);
+	if (!flnet_solicit_batch(core))
+		flnet_join_restart(core, FLNET_REASON_NO_ANSWER);
 }
 
 void flnet_join_pat_expired(struct flnet_core *core)

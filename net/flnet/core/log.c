@@ -18,10 +18,10 @@ void flnet_log_fault(struct flnet_core *core, const struct flnet_frame *frame,
 	flnet_count(core, FLNET_CNT_RX_ERRORS);
 	flnet_count(core, FLNET_CNT_BAD_LENGTH + (fault - FLNET_FAULT_LENGTH));
 	if (frame->kind == FLNET_KIND_MESSAGE)
-		flnet_count(core, FLNET_CNT_MESSAGE_ERRORS);
+		flnet_count_at(core, FLNET_CNT_MESSAGE_ERRORS, FLNET_CNT_MESSAGE_ERROR_AT_S);
 	if (!flnet_is_cyclic(frame))
 		return;
-	flnet_count(core, FLNET_CNT_CYCLIC_ERRORS);
+	flnet_count_at(core, FLNET_CNT_CYCLIC_ERRORS, FLNET_CNT_CYCLIC_ERROR_AT_S);
 	if (cyclic_counter[fault])
 		flnet_count(core, cyclic_counter[fault]);
 }

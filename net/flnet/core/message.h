@@ -21,12 +21,13 @@ struct flnet_stream {
 };
 
 /*
- * A message to send. The host provides the memory and fills in the first two
+ * A message to send. The host provides the memory and fills in the first three
  * fields; the rest must be zero.
  */
 struct flnet_job {
 	struct flnet_message message;
 	struct flnet_stream *stream;	/* or NULL */
+	bool is_local;			/* a request to ourselves */
 
 	struct list_head link;	/* in its route */
 	u64 deadline_ns;
@@ -53,7 +54,7 @@ struct flnet_outbox {
 	struct list_head ready;		/* table A.3 b): routes take turns */
 	struct list_head unacked;	/* table A.3 c): oldest first */
 	u64 searches;
-	struct flnet_route route[256];
+	struct flnet_route route[256];	/* 0 only holds the local jobs */
 };
 
 /* JEM 1479 7.3.5 b) */
@@ -85,6 +86,7 @@ struct flnet_response {
 	struct flnet_job job;
 	struct flnet_station to;
 	const void *server;	/* the program that owes it */
+	struct flnet_job *asker;	/* of a local request */
 	u64 asked_ns;
 	bool taken;
 	bool then_rejoin;
@@ -99,8 +101,9 @@ struct flnet_services {
 	struct flnet_response response[FLNET_RESPONSES];
 };
 
-/* These two return 0, or the errno that the user ABI gives. */
+/* These three return 0, or the errno that the user ABI gives. */
 int flnet_message_check(const struct flnet_message_head *head);
+int flnet_local_check(const struct flnet_message_head *head);
 int flnet_claim_check(u16 first_tcd, u16 last_tcd);
 
 #endif

@@ -127,14 +127,21 @@ unsigned int flnet_outbox_turn(struct flnet_core *core, bool has_time)
 	unsigned int bytes;
 
 	retry_unacked(core);
-	core->token.message_sent = !list_empty(&outbox->ready) && has_time && lap_has_room(core);
+	core->token.message_sent = (!list_empty(&outbox->ready) || core->device.unsent) &&
+				   has_time && lap_has_room(core);
 	if (!core->token.message_sent)
 		return 0;
+
+	core->token.message_in_lap = true;
+	/* JEM 1479 table A.2, note d): solicitations take turns with messages. */
+	core->device.solicited_last = core->device.unsent &&
+				      (list_empty(&outbox->ready) || !core->device.solicited_last);
+	if (core->device.solicited_last)
+		return flnet_solicit_turn(core);
 
 	route = list_first_entry(&outbox->ready, struct flnet_route, link);
 	head = &route->job->message.head;
 	bytes = send_message(core, route);
-	core->token.message_in_lap = true;
 	if (head->tries++)
 		flnet_count(core, FLNET_CNT_RESENDS);
 	if (head->node == FLNET_NODE_ALL) {

@@ -274,6 +274,9 @@ void flnet_peers_on_request(struct flnet_core *core, const struct flnet_arrival 
 	enter(core, in, NULL, true);
 	/* This lap may have gone past it already, and must not count against it. */
 	mark_heard(core, in->frame.sna);
+	if (core->device.owed[in->frame.sna] == FLNET_OWED_REQUEST)
+		core->device.owed[in->frame.sna] = 0;
+	flnet_solicit_later(core, in->frame.sna);
 }
 
 void flnet_peers_token(struct flnet_core *core, const struct flnet_arrival *in, const u8 *words)
@@ -315,6 +318,7 @@ static void remove_member(struct flnet_core *core, struct flnet_peer *peer)
 	emit(core, FLNET_EVENT_PEER_LEFT, peer);
 	flnet_jobs_fail(core, peer->node, EHOSTUNREACH);
 	flnet_services_forget(core, peer->node);
+	flnet_solicit_later(core, peer->node);
 }
 
 /* JEM 1479 9.2.3: a node whose token is missing three laps in a row has left. */

@@ -39,7 +39,7 @@ static void derive(struct flnet_core *core)
 		uls = (uls & ~FLNET_ULS_RUN) | FLNET_ULS_ALARM;
 		lks |= FLNET_LKS_UPPER_ERROR;
 	}
-	if (flnet_region_bytes(&self->config.region))
+	if (flnet_region_bytes(&core->device.region))
 		lks |= FLNET_LKS_MEMORY_SET;
 	/* JEM 1479 table 5: data is valid in STOP too, but not in ALARM. */
 	if (flnet_region_bytes(&self->region) && !(uls & FLNET_ULS_ALARM))
@@ -113,15 +113,19 @@ void flnet_self_give_up_region(struct flnet_core *core, u8 node)
 void flnet_self_reset(struct flnet_core *core)
 {
 	struct flnet_self *self = &core->status->self;
-	const bool is_new = self->overlap_node || core->services.moving;
 	const u32 random = flnet_host_random(core);
+	struct flnet_region region;
+	bool is_new;
 
 	flnet_table_open(&self->seq);
 	if (core->services.moving)
 		self->config.region = core->services.new_region;
 	core->services.moving = false;
+	region = flnet_device_region(core);
+	is_new = self->overlap_node || !flnet_regions_equal(&region, &core->device.region);
+	core->device.region = region;
 	if (!(self->config.flags & FLNET_CONFIG_MONITOR))
-		self->region = self->config.region;
+		self->region = region;
 	self->overlap_node = 0;
 	self->own_status &= ~FLNET_OWN_DUPLICATE;
 	memset(&self->duplicate, 0, sizeof(self->duplicate));

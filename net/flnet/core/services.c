@@ -80,6 +80,13 @@ int flnet_message_check(const struct flnet_message_head *head)
 	return check_data(service, service->request, head->size, head->length);
 }
 
+int flnet_local_check(const struct flnet_message_head *head)
+{
+	if (!service_of(head->tcd) || head->tcd == FLNET_TCD_PARAM_WRITE)
+		return -EPROTONOSUPPORT;
+	return head->node == FLNET_NODE_ALL ? -EOPNOTSUPP : flnet_message_check(head);
+}
+
 int flnet_claim_check(u16 first_tcd, u16 last_tcd)
 {
 	const struct service *service;
@@ -148,7 +155,11 @@ static void respond(struct flnet_core *core, struct flnet_response *response)
 {
 	response->taken = true;
 	response->server = NULL;
-	flnet_jobs_add(core, &response->job, response->asked_ns + flnet_ms(FLNET_RESPONSE_LIFE_MS));
+	if (response->asker)
+		flnet_jobs_answer(core, response->asker, &response->job.message);
+	else
+		flnet_jobs_add(core, &response->job,
+			       response->asked_ns + flnet_ms(FLNET_RESPONSE_LIFE_MS));
 }
 
 /* Nobody responds to these. */
@@ -167,8 +178,8 @@ static u8 on_broadcast(struct flnet_core *core, const struct service *service,
 }
 
 /* Returns the status for the ACK. With FLNET_ACK_OK, a response is sure to follow. */
-u8 flnet_services_on_request(struct flnet_core *core, struct flnet_message_head *head,
-			     const u8 *data, const struct flnet_station *from)
+static u8 serve(struct flnet_core *core, struct flnet_message_head *head, const u8 *data,
+		const struct flnet_station *from, struct flnet_job *asker)
 {
 	const struct service *service = service_of(head->tcd);
 	struct flnet_response *response;
@@ -182,11 +193,12 @@ u8 flnet_services_on_request(struct flnet_core *core, struct flnet_message_head 
 		return FLNET_ACK_BUFFER_FULL;
 	head->tag = ++core->services.last_tag;
 	prepare(response, head, from);
+	response->asker = asker;
 	response->asked_ns = core->now_ns;
 	message = &response->job.message;
 
 	if (service && check_data(service, service->request, head->size, head->length)) {
-		flnet_count(core, FLNET_CNT_MESSAGE_ERRORS);
+		flnet_count_at(core, FLNET_CNT_MESSAGE_ERRORS, FLNET_CNT_MESSAGE_ERROR_AT_S);
 		flnet_services_refuse(message, FLNET_CODE_BAD_REQUEST);
 	} else if (service && service->builtin) {
 		service->builtin(core, response, data, head->length);
@@ -205,6 +217,38 @@ u8 flnet_services_on_request(struct flnet_core *core, struct flnet_message_head 
 	}
 	respond(core, response);
 	return FLNET_ACK_OK;
+}
+
+u8 flnet_services_on_request(struct flnet_core *core, struct flnet_message_head *head,
+			     const u8 *data, const struct flnet_station *from)
+{
+	return serve(core, head, data, from, NULL);
+}
+
+void flnet_core_serve(struct flnet_core *core, struct flnet_job *job)
+{
+	struct flnet_message_head head = job->message.head;
+
+	head.flags = 0;
+	head.timeout_ms = 0;
+	if (serve(core, &head, job->message.data, &core->status->self.station, job) == FLNET_ACK_OK)
+		return;
+	job->message.head.ack_status = FLNET_ACK_BUFFER_FULL;
+	flnet_jobs_end(core, job, ECONNREFUSED);
+}
+
+/* A local job is ending. If a program still owes its response, the request is void. */
+void flnet_services_forget_asker(struct flnet_core *core, const struct flnet_job *job)
+{
+	struct flnet_response *response;
+
+	for_each_response(core, response) {
+		if (response->asker != job)
+			continue;
+		response->asker = NULL;
+		response->server = NULL;
+		response->taken = false;
+	}
 }
 
 /* JEM 1479 7.3.1: the ACK and the response go out first, and then we leave. */
@@ -306,7 +350,8 @@ void flnet_services_forget(struct flnet_core *core, u8 node)
 	struct flnet_response *response;
 
 	for_each_response(core, response) {
-		if (node != FLNET_NODE_ALL && node != response->job.message.head.node)
+		if (response->asker ||
+		    (node != FLNET_NODE_ALL && node != response->job.message.head.node))
 			continue;
 		if (response->server)
 			response->taken = false;

@@ -42,6 +42,14 @@ const struct flnet_setting flnet_settings[] = {
 	  FLNET_SETTING_NUMBER, AT(rpl), 0, U32_MAX, "" },
 	{ "ack_layout", "1: an ACK's status in the other byte; 2: its TCD first; 3: both",
 	  FLNET_SETTING_NUMBER, AT(ack_layout), 0, 3, "" },
+	{ "class", "3 controller (default); flexible, fixed: 4, 5 master; 6, 7 slave",
+	  FLNET_SETTING_NUMBER, AT(node_class), 3, 7, "" },
+	{ "remote_run", "the bit of the remote control word that runs a slave (default 0x0001)",
+	  FLNET_SETTING_NUMBER, AT(remote_run), 0, U16_MAX, "" },
+	{ "update_flags", "the bits for mft, tw, name, area2 and area1 in 65024 (default 0x43210)",
+	  FLNET_SETTING_NUMBER, AT(update_flags), 0, U32_MAX, "" },
+	{ "area_bit", "1: in an IO allocation, an address with its top bit set is in area 1",
+	  FLNET_SETTING_NUMBER, AT(area_bit), 0, 1, "" },
 	{}
 };
 
@@ -212,17 +220,16 @@ static int set_number(const struct flnet_setting *setting, struct flnet_config *
 	if (check_number(setting, number, error))
 		return -EINVAL;
 
-	if (setting->type == FLNET_SETTING_SWITCH) {
+	if (setting->type == FLNET_SETTING_SWITCH)
 		set_flag(config, setting->offset, number);
-	} else if (setting->type == FLNET_SETTING_CPU) {
+	else if (setting->type == FLNET_SETTING_CPU)
 		flnet_settings_pin(config, (int)number);
-	} else if (setting->max == U32_MAX) {
+	else if (setting->max == U32_MAX)
 		*(u32 *)field = number;
-	} else if (setting->max == U16_MAX) {
+	else if (setting->max == U16_MAX)
 		*(u16 *)field = number;
-	} else {
+	else
 		*(u8 *)field = number;
-	}
 	return 0;
 }
 
@@ -267,8 +274,9 @@ static int check_one(const struct flnet_setting *setting, const struct flnet_con
 			return flnet_refuse(error, "%s must be padded with NUL", setting->name);
 		return check_text(setting, field, len, error);
 	case FLNET_SETTING_NUMBER:
-		/* In the structure, node 0 asks for the default. Wide fields take any value. */
-		if ((field == &config->node && !config->node) || setting->max > U8_MAX)
+		/* In the structure, 0 asks for two defaults. Wide fields take any value. */
+		if (((field == &config->node || field == &config->node_class) &&
+		     !*(const u8 *)field) || setting->max > U8_MAX)
 			return 0;
 		return check_number(setting, *(const u8 *)field, error);
 	case FLNET_SETTING_SPAN:
@@ -278,6 +286,53 @@ static int check_one(const struct flnet_setting *setting, const struct flnet_con
 	default:
 		return 0;
 	}
+}
+
+/* JEM 1479 8.5.1, 8.5.2 */
+bool flnet_class_allows(enum flnet_class node_class, unsigned int node)
+{
+	switch (node_class) {
+	case FLNET_CLASS_FIXED_SLAVE:
+		return node <= FLNET_FIXED_SLAVES;
+	case FLNET_CLASS_FIXED_MASTER:
+		return node > FLNET_FIXED_SLAVES && node <= FLNET_SLAVE_NODE_MAX;
+	default:
+		return node_class <= FLNET_CLASS_CONTROLLER || node <= FLNET_SLAVE_NODE_MAX;
+	}
+}
+
+static bool are_five_bits(u32 digits)
+{
+	unsigned int i, seen = 0;
+
+	for (i = 0; i < 5; i++, digits >>= 4) {
+		if (seen & 1U << (digits & 0xf))
+			return false;
+		seen |= 1U << (digits & 0xf);
+	}
+	return !digits;
+}
+
+static int check_ver3(const struct flnet_config *config, char *error)
+{
+	if (config->remote_run & (config->remote_run - 1))
+		return flnet_refuse(error, "remote_run must have one bit set, as in 0x8000");
+	if (config->update_flags && !are_five_bits(config->update_flags))
+		return flnet_refuse(error,
+				    "update_flags must be five different hex digits, as in 0x43210");
+	if (!config->node_class)
+		return 0;
+	if (config->version != 3 || config->flags & FLNET_CONFIG_MONITOR)
+		return flnet_refuse(error, "class needs version=3, and a monitor has none");
+	if (config->node_class >= FLNET_CLASS_FLEXIBLE_SLAVE && flnet_region_bytes(&config->region))
+		return flnet_refuse(error,
+				    "class %u is a slave, whose region is allocated: leave out area1 and area2",
+				    config->node_class);
+	if (config->node && !flnet_class_allows(config->node_class, config->node))
+		return flnet_refuse(error,
+				    "class %u cannot be node %u: fixed slaves are 1 to 64, fixed masters 65 to 249, others up to 249",
+				    config->node_class, config->node);
+	return 0;
 }
 
 int flnet_settings_check(const struct flnet_config *config, char *error)
@@ -297,7 +352,27 @@ int flnet_settings_check(const struct flnet_config *config, char *error)
 	for (setting = flnet_settings; setting->name; setting++)
 		if (check_one(setting, config, error))
 			return -EINVAL;
-	return 0;
+	return check_ver3(config, error);
+}
+
+/* Makes @change to @config, and checks the result. */
+int flnet_settings_change(struct flnet_config *config, const struct flnet_change *change,
+			  char *error)
+{
+	if (change->what >= 2 * FLNET_SET_MFT ||
+	    !is_zero(change->reserved, sizeof(change->reserved)))
+		return flnet_refuse(error, "a reserved field is set: is the module too old?");
+	if (change->what & FLNET_SET_AREA1)
+		config->region.area1 = change->region.area1;
+	if (change->what & FLNET_SET_AREA2)
+		config->region.area2 = change->region.area2;
+	if (change->what & FLNET_SET_NAME)
+		memcpy(config->name, change->name, sizeof(config->name));
+	if (change->what & FLNET_SET_TW)
+		config->tw_ms = change->tw_ms;
+	if (change->what & FLNET_SET_MFT)
+		config->mft_100us = change->mft_100us;
+	return flnet_settings_check(config, error);
 }
 
 /* Whether the intervals before our frames alone use up TW (JEM 1479 8.7.2). */

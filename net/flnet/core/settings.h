@@ -30,11 +30,14 @@ extern const struct flnet_setting flnet_settings[];
 
 const struct flnet_setting *flnet_settings_find(const char *name);
 
-/* These three return 0, or -EINVAL and FLNET_ERROR_LEN bytes at most in @error. */
+/* These four return 0, or -EINVAL and FLNET_ERROR_LEN bytes at most in @error. */
 int flnet_refuse(char *error, const char *format, ...) __printf(2, 3);
 int flnet_settings_set(struct flnet_config *config, const char *name, const char *value,
 		       char *error);
 int flnet_settings_check(const struct flnet_config *config, char *error);
+int flnet_settings_change(struct flnet_config *config, const struct flnet_change *change,
+			  char *error);
+bool flnet_class_allows(enum flnet_class node_class, unsigned int node);
 bool flnet_is_printable(const char *text, size_t len);
 bool flnet_settings_tw_too_short(const struct flnet_config *config);
 

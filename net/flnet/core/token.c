@@ -174,6 +174,7 @@ static bool take(struct flnet_core *core, bool received)
 	if (!flnet_in_ring(core)) {
 		flnet_self_reason(core, FLNET_REASON_NONE);
 		flnet_count(core, FLNET_CNT_JOINS);
+		flnet_solicit_if_missing(core);
 	}
 	measure_lap(core, received);
 	set_holder(core, self->node);
@@ -195,13 +196,13 @@ void flnet_token_tw_expired(struct flnet_core *core)
 {
 	const u8 holder = core->status->ring.token_holder;
 
-	flnet_count(core, FLNET_CNT_WATCHDOG_TIMEOUTS);
+	flnet_count_at(core, FLNET_CNT_WATCHDOG_TIMEOUTS, FLNET_CNT_WATCHDOG_AT_S);
 	flnet_cyclic_end_assembly(core, NULL);
 	/* The old one may only have been late. */
 	disturb(core);
 	if (!take(core, false))
 		return;
-	flnet_count(core, FLNET_CNT_TOKENS_REISSUED);
+	flnet_count_at(core, FLNET_CNT_TOKENS_REISSUED, FLNET_CNT_REISSUE_AT_S);
 	flnet_host_trace_token(core, FLNET_TOKEN_REISSUED, holder, core->status->self.node);
 }
 
@@ -209,6 +210,8 @@ void flnet_token_tw_expired(struct flnet_core *core)
 static void release(struct flnet_core *core, enum flnet_token_action action, u8 holder)
 {
 	flnet_host_trace_token(core, action, core->status->self.node, holder);
+	if (unlikely(core->load.times_holds))
+		flnet_load_on_release(core);
 	if (core->join.pending) {
 		flnet_join_initialize(core);
 		return;
@@ -220,8 +223,8 @@ static void release(struct flnet_core *core, enum flnet_token_action action, u8 
 /* JEM 1479 8.7.2: by now the next node has made a token, and ours would be a second. */
 void flnet_token_tht_expired(struct flnet_core *core)
 {
-	flnet_count(core, FLNET_CNT_HOLD_TIMEOUTS);
-	flnet_count(core, FLNET_CNT_TOKENS_DISCARDED);
+	flnet_count_at(core, FLNET_CNT_HOLD_TIMEOUTS, FLNET_CNT_HOLD_TIMEOUT_AT_S);
+	flnet_count_at(core, FLNET_CNT_TOKENS_DISCARDED, FLNET_CNT_DISCARD_AT_S);
 	flnet_self_flag(core, FLNET_OWN_WATCHDOG, true);
 	disturb(core);
 	release(core, FLNET_TOKEN_EXPIRED, core->status->ring.next_node);
@@ -263,7 +266,8 @@ void flnet_token_mft_expired(struct flnet_core *core)
 	} while (bytes && !mft_ns(core));
 
 	if (bytes) {
-		flnet_timer_at(core, FLNET_TIMER_MFT, core->now_ns + interval_after_ns(core, bytes));
+		flnet_timer_at(core, FLNET_TIMER_MFT,
+			       core->now_ns + interval_after_ns(core, bytes));
 		return;
 	}
 	if (core->status->self.config.version != 1) {
@@ -313,7 +317,7 @@ void flnet_token_on_second(struct flnet_core *core, const struct flnet_arrival *
 	flnet_peers_token(core, in, NULL);
 	disturb(core);
 	flnet_count(core, FLNET_CNT_TOKENS_DOUBLED);
-	flnet_count(core, FLNET_CNT_TOKENS_DISCARDED);
+	flnet_count_at(core, FLNET_CNT_TOKENS_DISCARDED, FLNET_CNT_DISCARD_AT_S);
 	if (in->frame.dna < core->status->self.node)
 		release(core, FLNET_TOKEN_DISCARDED, in->frame.dna);
 }
