@@ -107,7 +107,9 @@ void flnet_close(struct flnet *handle)
 		munmap(handle->output, sizeof(*handle->output));
 	if (handle->status)
 		munmap((void *)handle->status, sizeof(*handle->status));
-	close(handle->fd);
+	if (handle->fd >= 0)
+		close(handle->fd);
+	free(handle->connection);
 	free(handle);
 }
 
@@ -148,6 +150,25 @@ int flnet_set_status(struct flnet *handle, uint16_t uls, unsigned int heartbeat_
 int flnet_set_cpu(struct flnet *handle, int cpu)
 {
 	return call(handle->fd, FLNET_IOC_SET_CPU, &cpu);
+}
+
+int flnet_change(struct flnet *handle, const struct flnet_change *change)
+{
+	return call(handle->fd, FLNET_IOC_CHANGE, (void *)change);
+}
+
+int flnet_allocate(struct flnet *handle, const struct flnet_allocation *allocation)
+{
+	const int error = call(handle->fd, FLNET_IOC_ALLOCATE, (void *)allocation);
+
+	return error == -EOPNOTSUPP ? -EMEDIUMTYPE : error;
+}
+
+int flnet_measure(struct flnet *handle, enum flnet_measure what)
+{
+	uint32_t argument = what;
+
+	return call(handle->fd, FLNET_IOC_MEASURE, &argument);
 }
 
 int flnet_rejoin(struct flnet *handle)

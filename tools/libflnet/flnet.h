@@ -29,6 +29,15 @@ struct flnet;
  * -ENOPKG: the module is not loaded. -ENOENT: no such node. -EACCES.
  */
 int flnet_open(struct flnet **handle, const char *device, unsigned int flags);
+
+#define FLNET_CONNECT_TCP	0x1
+
+/*
+ * A handle for the command server at an IPv4 address, over UDP or TCP. It needs no module,
+ * is for one thread, and serves for flnet_call() and the functions that take a struct
+ * flnet_request, whose .node may then be 0. They give -ENOPROTOOPT if no server is there.
+ */
+int flnet_connect(struct flnet **handle, const char *address, unsigned int flags);
 /* If the status is still RUN, the peers are told that the program has failed. */
 void flnet_close(struct flnet *handle);
 /* For poll(), which reports events. It is non-blocking. */
@@ -95,6 +104,7 @@ int flnet_heartbeat(struct flnet *handle);
 void flnet_get_self(const struct flnet *handle, struct flnet_self *self);
 void flnet_get_ring(const struct flnet *handle, struct flnet_ring *ring);
 void flnet_get_lateness(const struct flnet *handle, struct flnet_lateness *lateness);
+void flnet_get_allocation(const struct flnet *handle, struct flnet_allocation *allocation);
 /* -ENODATA: the node was never heard. */
 int flnet_get_peer(const struct flnet *handle, unsigned int node, struct flnet_peer *peer);
 /* All peers ever heard, by rising number. Returns how many, even if above @max. */
@@ -127,6 +137,10 @@ int flnet_rejoin(struct flnet *handle);
 int flnet_clear_counters(struct flnet *handle);
 /* Moves the timer to @cpu, or lets it run on any with -1. -EINVAL: that is not online. */
 int flnet_set_cpu(struct flnet *handle, int cpu);
+/* The ioctls of the same names. -EMEDIUMTYPE: the node's class takes no allocation. */
+int flnet_change(struct flnet *handle, const struct flnet_change *change);
+int flnet_allocate(struct flnet *handle, const struct flnet_allocation *allocation);
+int flnet_measure(struct flnet *handle, enum flnet_measure what);
 
 /* ---- Messages: these need FLNET_OPEN_WRITE too ---- */
 
@@ -195,6 +209,7 @@ int flnet_write_word_block(struct flnet *handle, struct flnet_request *request, 
 /* The ioctls of the same names. flnet_receive() waits, and can give -ETIMEDOUT. */
 int flnet_call(struct flnet *handle, struct flnet_message *message);
 int flnet_submit(struct flnet *handle, const struct flnet_message *message);
+int flnet_ask(struct flnet *handle, const struct flnet_message *message);
 int flnet_receive(struct flnet *handle, struct flnet_message *message, int timeout_ms);
 int flnet_claim(struct flnet *handle, unsigned int first_tcd, unsigned int last_tcd);
 int flnet_release(struct flnet *handle, unsigned int first_tcd, unsigned int last_tcd);
@@ -238,6 +253,91 @@ struct flnet_profile_entry {
  */
 int flnet_profile_next(struct flnet_profile_reader *reader, struct flnet_profile_entry *entry);
 
+/* ---- The device-level network (JEM 1479 8.6). -EMEDIUMTYPE: the node's class is wrong. ---- */
+
+enum flnet_slave_state {
+	FLNET_SLAVE_NOT_JOINED = 0,
+	FLNET_SLAVE_STOPPED = 1,
+	FLNET_SLAVE_CONNECTING = 2,	/* in the ring, and no master has set it up yet */
+	FLNET_SLAVE_RUNNING = 3,
+	FLNET_SLAVE_NO_MASTER = 4,	/* that has left, or its program has died */
+	FLNET_SLAVE_REMOVED = 5,	/* the slave itself has left */
+	FLNET_SLAVE_SETTING_ERROR = 6,	/* its points are not those that the master expects */
+};
+
+/* What a slave holds. Without these, it clears. */
+#define FLNET_HOLD_WITHOUT_MASTER	0x1	/* its outputs */
+#define FLNET_HOLD_OUTPUTS_STOPPED	0x2
+#define FLNET_HOLD_INPUTS_STOPPED	0x4
+
+#define FLNET_SLAVE_WORDS		6
+
+/* A point is a bit. Inputs and outputs are words of 16, from the lowest bit up. */
+struct flnet_slave_setup {
+	uint32_t input_points, output_points;
+	uint16_t hold;				/* FLNET_HOLD_* */
+	uint16_t settings[FLNET_SLAVE_WORDS];	/* the slave's maker says what they mean */
+	uint16_t reserved[5];
+};
+
+#define FLNET_SLAVE_IN_RING	0x01
+#define FLNET_SLAVE_VALID	0x02	/* its inputs and status are fresh, and where they belong */
+#define FLNET_SLAVE_FOREIGN	0x04	/* it follows another master */
+#define FLNET_SLAVE_EXPECTED	0x08	/* by flnet_master_expect() */
+#define FLNET_SLAVE_TOLD_TO_RUN	0x10
+#define FLNET_SLAVE_MISPLACED	0x20	/* its outputs are not in our region */
+
+struct flnet_slave_status {
+	uint16_t state;				/* enum flnet_slave_state */
+	uint16_t flags;				/* FLNET_SLAVE_* */
+	uint16_t master;
+	uint16_t general[FLNET_SLAVE_WORDS];	/* the slave's maker says what they mean */
+	uint16_t reserved[7];
+	struct flnet_slave_setup actual;	/* as the slave confirms it */
+	struct flnet_io io;
+};
+
+/*
+ * A master is a node of class 3, 4 or 5. Its program must set RUN, or the slaves cannot
+ * tell when it dies. -ESRCH: @slave is not one of ours. -EPERM: FLNET_SLAVE_MISPLACED.
+ * -E2BIG: more than it is allocated. Each call's words travel together, and so do
+ * those of all calls within flnet_begin() and flnet_commit().
+ */
+
+/* Tells the slave what it should be. That stops it, and zeroes its outputs. */
+int flnet_master_expect(struct flnet *handle, unsigned int slave,
+			const struct flnet_slave_setup *setup);
+/*
+ * @slave may be FLNET_NODE_ALL: all that are expected. It waits until they run, which takes
+ * over 100 ms and 4 laps: they must see the bit at 0 first. After -ETIMEDOUT, those that do
+ * not run will not. With a timeout of 0 it only sets their bits.
+ */
+int flnet_master_start(struct flnet *handle, unsigned int slave, int timeout_ms);
+int flnet_master_stop(struct flnet *handle, unsigned int slave);
+/* Returns how many words it has stored. Without FLNET_SLAVE_VALID they are zero. */
+int flnet_master_read(const struct flnet *handle, unsigned int slave,
+		      struct flnet_slave_status *status, uint16_t *inputs, size_t max_words);
+int flnet_master_write(struct flnet *handle, unsigned int slave, const uint16_t *outputs,
+		       size_t count);
+
+/* A slave is a node of class 6 or 7. This is for one thread, and takes the node's status. */
+struct flnet_slave;
+
+/* The master sees it as failed unless it exchanges within each @heartbeat_ms, if not 0. */
+int flnet_slave_open(struct flnet_slave **slave, struct flnet *handle, unsigned int input_points,
+		     unsigned int output_points, unsigned int heartbeat_ms);
+void flnet_slave_close(struct flnet_slave *slave);
+/*
+ * One scan, which waits for no frame. It returns the state. Whatever it returns, @outputs
+ * are what the terminals must show: the master's, or held, or cleared.
+ */
+int flnet_slave_exchange(struct flnet_slave *slave, const uint16_t *inputs, uint16_t *outputs);
+/* The master's simple settings. Returns its number, or 0 if there has been none. */
+unsigned int flnet_slave_settings(const struct flnet_slave *slave,
+				  uint16_t settings[FLNET_SLAVE_WORDS]);
+/* The general-purpose status, for the next exchange. */
+void flnet_slave_report(struct flnet_slave *slave, const uint16_t general[FLNET_SLAVE_WORDS]);
+
 /* ---- Making and deleting nodes: these need CAP_NET_ADMIN ---- */
 
 void flnet_config_init(struct flnet_config *config);
@@ -256,6 +356,7 @@ const char *flnet_strerror(int error);
 const char *flnet_state_name(enum flnet_state state);
 const char *flnet_reason_name(enum flnet_reason reason);
 const char *flnet_event_name(enum flnet_event_type type);
+const char *flnet_slave_state_name(unsigned int state);
 const char *flnet_ack_name(unsigned int ack_status);
 /* Why the node is not in a ring, and the cure. Returns as snprintf() does. */
 int flnet_explain(const struct flnet_self *self, char *text, size_t size);

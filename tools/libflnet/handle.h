@@ -20,7 +20,10 @@ struct flnet {
 	struct flnet_memory *memory;
 	struct flnet_output *output;
 	const struct flnet_status *status;
+	struct connection *connection;	/* of flnet_connect(), which is not constant */
 };
+
+int __flnet_call_server(struct flnet *handle, struct flnet_message *message);
 
 static inline int call(int fd, unsigned long command, void *argument)
 {

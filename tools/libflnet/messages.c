@@ -8,7 +8,14 @@
 
 int flnet_call(struct flnet *handle, struct flnet_message *message)
 {
+	if (handle->connection)
+		return __flnet_call_server(handle, message);
 	return call(handle->fd, FLNET_IOC_CALL, message);
+}
+
+int flnet_ask(struct flnet *handle, const struct flnet_message *message)
+{
+	return call(handle->fd, FLNET_IOC_ASK, (void *)message);
 }
 
 int flnet_submit(struct flnet *handle, const struct flnet_message *message)

@@ -30,6 +30,11 @@ void flnet_get_lateness(const struct flnet *handle, struct flnet_lateness *laten
 	copy_table(lateness, &handle->status->lateness, sizeof(*lateness));
 }
 
+void flnet_get_allocation(const struct flnet *handle, struct flnet_allocation *allocation)
+{
+	copy_table(allocation, &handle->status->allocation, sizeof(*allocation));
+}
+
 int flnet_get_peer(const struct flnet *handle, unsigned int node, struct flnet_peer *peer)
 {
 	if (node < FLNET_NODE_MIN || node > FLNET_NODE_MAX)

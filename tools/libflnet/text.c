@@ -16,6 +16,9 @@ static const char *const state_names[] = {
 	[FLNET_STATE_REQUEST_WAIT] = "request-wait",
 	[FLNET_STATE_TOKEN_WAIT] = "token-wait",
 	[FLNET_STATE_TOKEN_HOLD] = "token-hold",
+	[FLNET_STATE_SOLICIT_WAIT] = "solicit-wait",
+	[FLNET_STATE_SOLICIT_BATCH] = "solicit-batch",
+	[FLNET_STATE_SOLICIT_SEND] = "solicit-send",
 	[FLNET_STATE_MONITOR] = "monitor",
 };
 
@@ -27,6 +30,16 @@ static const char *const event_names[] = {
 	[FLNET_EVENT_PEER_CHANGED] = "changed",
 	[FLNET_EVENT_STATUS] = "status",
 	[FLNET_EVENT_REGION] = "region",
+};
+
+static const char *const slave_state_names[] = {
+	[FLNET_SLAVE_NOT_JOINED] = "not-joined",
+	[FLNET_SLAVE_STOPPED] = "stopped",
+	[FLNET_SLAVE_CONNECTING] = "connecting",
+	[FLNET_SLAVE_RUNNING] = "running",
+	[FLNET_SLAVE_NO_MASTER] = "no-master",
+	[FLNET_SLAVE_REMOVED] = "removed",
+	[FLNET_SLAVE_SETTING_ERROR] = "setting-error",
 };
 
 static const char *const ack_names[] = {
@@ -70,6 +83,11 @@ static const struct {
 	[FLNET_REASON_PORT_IN_USE] = { "port-in-use",
 		"a program has one of the UDP ports 55000 to 55003: see ss -ulpn" },
 	[FLNET_REASON_DELETED] = { "deleted", "it has been deleted" },
+	[FLNET_REASON_UNSOLICITED] = { "unsolicited",
+		"it is a flexible slave, and no master has sent it a sound IO allocation" },
+	[FLNET_REASON_BAD_NUMBER] = { "bad-number",
+		"its class cannot have its number: fixed slaves are 1 to 64, fixed masters 65 to 249"
+	},
 };
 
 static const char *pick(const char *const *names, size_t count, unsigned int i)
@@ -85,6 +103,11 @@ const char *flnet_state_name(enum flnet_state state)
 const char *flnet_event_name(enum flnet_event_type type)
 {
 	return pick(event_names, COUNT(event_names), type);
+}
+
+const char *flnet_slave_state_name(unsigned int state)
+{
+	return pick(slave_state_names, COUNT(slave_state_names), state);
 }
 
 const char *flnet_ack_name(unsigned int ack_status)
@@ -167,6 +190,12 @@ const char *flnet_strerror(int error)
 		return "another program receives that already";
 	case EOVERFLOW:
 		return "the block ends past address 0xffffffff";
+	case ENOPROTOOPT:
+		return "no command server listens there";
+	case EMEDIUMTYPE:
+		return "the node is not of a class that does this: see its setting class";
+	case E2BIG:
+		return "more IO than that slave is allocated";
 	default:
 		return strerror(-error);
 	}
