@@ -12,6 +12,7 @@ all: tools module
 help:
 	@echo 'make [KDIR=headers]   flnet.ko, libflnet, flnetctl, flnetd and the examples'
 	@echo 'make demo             a ring of three nodes, in QEMU'
+	@echo 'make demo-io          a Ver.3 master and its slaves, in QEMU'
 	@echo 'make test             the simulator, then the kselftests in QEMU'
 	@echo 'make test-all         the same, and the fuzzers, a debug kernel and other kernels'
 	@echo 'make test-install     installs the packages and a clone, on Debian in QEMU'
@@ -31,8 +32,8 @@ module:
 		exit 1; } >&2
 	$(MAKE) -C '$(KDIR)' M='$(CURDIR)' modules
 
-demo:
-	@tools/vm/demo.sh
+demo demo-io:
+	@tools/vm/demo.sh $@
 
 test:
 	@selftests/run.sh
@@ -52,5 +53,5 @@ include tools/build.mk
 include tools/packaging/install.mk
 -include selftests/build.mk
 
-.PHONY: all help module tools demo test test-all lint clean
+.PHONY: all help module tools demo demo-io test test-all lint clean
 .DELETE_ON_ERROR:

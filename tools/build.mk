@@ -20,11 +20,11 @@ objects = $(patsubst %.c,$(out)/obj/%.o,$(1))
 
 soname := libflnet.so.1
 lib_sources := $(wildcard tools/libflnet/*.c)
-config_sources := $(wildcard tools/config/*.c) net/flnet/core/settings.c
+config_sources := $(wildcard tools/config/*.c) $(addprefix net/flnet/core/,io_entry.c settings.c)
 tuning_sources := $(wildcard tools/tuning/*.c) $(config_sources)
 ctl_sources := $(wildcard tools/flnetctl/*.c tools/flnetctl/*/*.c) net/flnet/core/frame.c \
 	$(tuning_sources)
-daemon_sources := $(wildcard tools/flnetd/*.c) $(tuning_sources)
+daemon_sources := $(wildcard tools/flnetd/*.c) net/flnet/core/frame.c $(tuning_sources)
 example_sources := $(wildcard tools/examples/*.c)
 
 static_lib := tools/libflnet/libflnet.a

@@ -56,7 +56,8 @@ static long epoll_both(struct caller *caller)
 static long add(struct caller *caller)
 {
 	struct flnet_add add = {
-		config_from("ifname=eth3 area1=0,9 area2=5000,600 tw=30 mft=10 remote_config=1"),
+		config_from("ifname=eth3 version=3 area1=0,9 area2=5000,600 tw=30 mft=10 "
+			    "remote_config=1"),
 		SCRATCH_INDEX, FLNET_ADD_INDEX,
 	};
 	struct flnet_add *spoilt;
@@ -125,6 +126,32 @@ static long set_cpu(struct caller *caller)
 	return ioctl(some_file(caller), FLNET_IOC_SET_CPU, SPOIL(caller, cpu));
 }
 
+/* These two make it rejoin, so they are for node 3 as well. */
+static long change(struct caller *caller)
+{
+	struct flnet_change change = { below(caller, 32), { { 8, 4 }, { 128, 64 } }, "x", 255, 10 };
+
+	change.what &= below(caller, 20) ? FLNET_SET_NAME : ~0;
+	return ioctl(FIRST_FD + 2 + NODES * below(caller, 3), FLNET_IOC_CHANGE, &change);
+}
+
+static long allocate(struct caller *caller)
+{
+	struct flnet_allocation allocation = {
+		.count = ONE_OF(caller, 0, 1, 2, 249), .io[0].slave = 4 + below(caller, 64),
+	};
+
+	return ioctl(FIRST_FD + 2 + NODES * below(caller, 3), FLNET_IOC_ALLOCATE,
+		     SPOIL(caller, allocation));
+}
+
+static long measure(struct caller *caller)
+{
+	unsigned int what = below(caller, 6);
+
+	return ioctl(some_file(caller), FLNET_IOC_MEASURE, SPOIL(caller, what));
+}
+
 static long clear(struct caller *caller)
 {
 	return ioctl(some_file(caller), FLNET_IOC_CLEAR);
@@ -141,7 +168,8 @@ static long submit(struct caller *caller)
 {
 	struct flnet_message message = some_message(caller);
 
-	return ioctl(some_file(caller), FLNET_IOC_SUBMIT, SPOIL(caller, message));
+	return ioctl(some_file(caller), below(caller, 3) ? FLNET_IOC_SUBMIT : FLNET_IOC_ASK,
+		     SPOIL(caller, message));
 }
 
 static long receive(struct caller *caller)
@@ -216,10 +244,13 @@ const struct call file_calls[] = {
 	{ "WAIT_LAP", wait_lap, 10 },
 	{ "SET_UPPER", set_upper, 20 },
 	{ "REJOIN", rejoin, 1 },
+	{ "CHANGE", change, 5 },
+	{ "ALLOCATE", allocate, 10 },
+	{ "MEASURE", measure, 5 },
 	{ "SET_CPU", set_cpu, 10 },
 	{ "CLEAR", clear, 10 },
 	{ "CALL", call, 20 },
-	{ "SUBMIT", submit, 40 },
+	{ "SUBMIT, ASK", submit, 50 },
 	{ "RECEIVE", receive, 100 },
 	{ "REPLY", reply, 40 },
 	{ "CLAIM", claim, 50 },

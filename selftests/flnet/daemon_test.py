@@ -1,7 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 """flnetd, and the tags of its file."""
-import contextlib
 import csv
 import datetime
 import os
@@ -9,36 +8,13 @@ import signal
 import socket
 import time
 
-from rig import MODULE, contains, ctl, equal, eventually, main, make_ring, nodes, parse, run, start, unload
+from rig import MODULE, PATH, contains, ctl, daemon, equal, eventually, main, make_ring, nodes, parse, run, save, start, unload
 
-PATH = "/tmp/daemon_test.conf"
 PRESS = "[node a]\nifname = eth1\narea1 = 0, 4\narea2 = 0,64\nmft = 50\nname = press\n"
 ROBOT = "[node b]\nifname = eth2\narea1 = 4,4\narea2 = 0x40,64\nmft = 50\nname = robot\n"
 TAGS = "[tags]\nStart = 1, 0.3\nspeed = 2, 1, i16\ntemp = 2, 2, f32\nreply = 2, 64, hex\n"
 
 os.environ["FLNET_CONFIG"] = PATH
-
-
-def save(text, encoding="ascii"):
-    with open(PATH, "w", encoding=encoding) as file:
-        file.write(text)
-
-
-@contextlib.contextmanager
-def daemon(text, arguments="", meanwhile=lambda: None):
-    """From when it says that it is ready, until it has ended well."""
-    save(text, "utf-16")
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
-        manager.bind("\0manager")
-        manager.settimeout(20)
-        process = start(f"flnetd --config {PATH} {arguments}", env={**os.environ, "NOTIFY_SOCKET": "@manager"})
-        try:
-            meanwhile()
-            equal(manager.recv(100), b"READY=1")
-            yield process
-        finally:
-            process.terminate()
-            equal(process.wait(), 0)
 
 
 def log_of(text):
@@ -80,7 +56,8 @@ def test_every_setting_arrives():
     equal(ctl("status")["settings"],
           {"node": 10, "area1": {"address": 0, "words": 4}, "area2": {"address": 16, "words": 64}, "tw": 100, "mft": 10,
            "name": "press#2", "vendor": "A # B", "model": "PC #1", "version": 3, "monitor": False, "remote_config": True,
-           "cpu": None, "mode": 0x82, "bct": 0x80000000, "ppt": 0x40000000, "rpl": 0x08000000, "ack_layout": 1})
+           "cpu": None, "mode": 0x82, "bct": 0x80000000, "ppt": 0x40000000, "rpl": 0x08000000, "ack_layout": 1, "class": 3,
+           "remote_run": 0x8000, "update_flags": 0x01234, "area_bit": 1})
 
 
 def test_a_changed_node_is_replaced_under_its_number():

@@ -20,6 +20,7 @@
 
 /* What the scripted peer does besides passing the token. */
 static struct {
+	bool is_blocked;
 	unsigned int ack_layout;
 	bool alone;		/* the node is not in its ring */
 	bool ignores_messages;
@@ -104,7 +105,8 @@ static void answer(void)
 	const struct wire response = peer_message(line, ECHO + 200, &request.b[64],
 						  request.len - 64);
 
-	peer_send(line, response);
+	/* rp_filter drops what comes from the broadcast address, where a firewall would. */
+	peer_send_from(line, response, script.is_blocked ? 255 : line->peer.number);
 	peer_send(line, wire_ack(&line->peer, &request, 0x01, script.ack_layout));
 	if (line->peer.mode)
 		peer_send(line, wire_token(&line->peer, OWN));
@@ -306,10 +308,8 @@ TEST_F(ring, a_peer_that_does_not_take_our_ack)
 
 TEST_F(ring, a_response_that_never_reaches_the_node)
 {
-	/* A firewall that needs no module: a routing rule ahead of the local table. */
-	shell("ip -b - <<-EOF\n"
-	      "rule add pref 2 lookup local\nrule del pref 0\n"
-	      "rule add pref 1 iif eth1 ipproto 17 dport 55001 blackhole\nEOF\n");
+	write_file("/proc/sys/net/ipv4/conf/eth1/rp_filter", "1");
+	script.is_blocked = true;
 	EXPECT_EQ(7, ctl("--json " DOCTOR, ""));
 	EXPECT_SAID("never reached our node: let UDP port 55001 through the firewall");
 	EXPECT_SAID("\"responses\":1,\"blocked\":true},\"dialect\":{\"verdict\":\"matches\"");

@@ -273,6 +273,7 @@ def test_a_token_held_past_tw():
 def test_a_program_that_outranks_the_timer():
     add_far_node()
     join()
+    has_ktimers = "ktimers/" in run(["sh", "-c", "cat /proc/[0-9]*/comm"], None).stdout
     with kernel_threads("ktimers/", 1):
         with realtime_program(80, "/dev/null"):
             contains(only(diagnose(code=0), "timer", "warning")["cause"], "the program \x1b[2J (pid")
@@ -280,7 +281,7 @@ def test_a_program_that_outranks_the_timer():
         with realtime_program(80, "/dev/flnet0"):
             (found,) = diagnose()
             equal(found["check"], "timer")
-            contains(found["cause"], "has priority 1, and the control program")
+            contains(found["cause"], f"has priority {int(has_ktimers)}, and the control program")
             follow(found["cure"])
             equal(diagnose(code=0), [])
 

@@ -83,7 +83,7 @@ TEST_F(node, a_reader_has_three_ioctls_and_no_other)
 	static const unsigned int sizes[] = {
 		0, 4, 8, sizeof(struct flnet_upper), sizeof(struct flnet_claim),
 		sizeof(struct flnet_info), sizeof(struct flnet_add), sizeof(struct flnet_profile),
-		sizeof(struct flnet_message),
+		sizeof(struct flnet_message), sizeof(struct flnet_allocation),
 	};
 	const int fd = open(line->path, O_RDONLY);
 	unsigned int number, direction, size, refused = 0;
@@ -93,7 +93,7 @@ TEST_F(node, a_reader_has_three_ioctls_and_no_other)
 			for (size = 0; size < ARRAY_SIZE(sizes); size++)
 				refused += is_refused(fd, _IOC(direction, FLNET_IOC_MAGIC, number,
 							       sizes[size]));
-	EXPECT_EQ(11, refused);
+	EXPECT_EQ(15, refused);
 	EXPECT_EQ(EBADF, ERROR_OF(write(fd, "x", 1)));
 	EXPECT_TRUE(is_untouched());
 }

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import os
+import socket
 import subprocess
 import sys
 
@@ -13,6 +14,9 @@ __all__ = ["contains", "ctl", "equal", "eventually", "parse", "run", "start"]
 SUITE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 MODULE = os.path.join(SUITE, "flnet.ko")
 CLONE_NEWNET = 0x40000000
+PATH = "/tmp/test.conf"
+# How long a kernel with lockdep and KASAN may keep a timer waiting, beyond what others do.
+SLACK_NS = 50_000_000 if os.path.exists("/proc/lockdep") else 0
 
 os.environ["PATH"] = f"{SUITE}/bin:{os.environ['PATH']}:/usr/sbin:/sbin"
 sys.path.append(os.path.join(SUITE, "kselftest"))
@@ -39,6 +43,28 @@ def nodes():
 def unload():
     if os.path.exists("/sys/module/flnet"):
         run("rmmod flnet")
+
+
+def save(text, encoding="ascii"):
+    with open(PATH, "w", encoding=encoding) as file:
+        file.write(text)
+
+
+@contextlib.contextmanager
+def daemon(text, arguments="", meanwhile=lambda: None):
+    """From when it says that it is ready, until it has ended well."""
+    save(text, "utf-16")
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind("\0manager")
+        manager.settimeout(20)
+        process = start(f"flnetd --config {PATH} {arguments}", env={**os.environ, "NOTIFY_SOCKET": "@manager"})
+        try:
+            meanwhile()
+            equal(manager.recv(100), b"READY=1")
+            yield process
+        finally:
+            process.terminate()
+            equal(process.wait(), 0)
 
 
 def diagnose(arguments="", code=1, ignore=("realtime",)):

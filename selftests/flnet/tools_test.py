@@ -7,7 +7,7 @@ import socket
 import struct
 import time
 
-from rig import MODULE, contains, ctl, equal, eventually, main, make_ring, nodes, parse, run, start, unload
+from rig import MODULE, SLACK_NS, contains, ctl, equal, eventually, main, make_ring, nodes, parse, run, start, unload
 
 COMMANDS = """add del list status nodes read write watch events counters rejoin ping profile set-profile params log
 log-clear block-read block-write run stop send vendor listen serve tags top doctor analyze""".split()
@@ -76,7 +76,7 @@ def test_status_nodes_and_counters():
     time.sleep(0.1)
     ring = ctl("status")["ring"]
     equal((ring["peers"], ring["mft"]), (1, 50))
-    assert 10_000_000 < ring["rmt_ns"] < 15_000_000, ring
+    assert 10_000_000 < ring["rmt_ns"] < 15_000_000 + SLACK_NS, ring
     contains(run("flnetctl status").stdout, "flnet0: in the ring")
     equal([(row["node"], row["own"], row["name"], row["valid"], row["area2"]["address"])
            for row in ctl("nodes")["nodes"]], [(1, True, "press", True, 0), (2, False, "robot", True, 64)])

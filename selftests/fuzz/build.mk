@@ -14,8 +14,8 @@ $(out)/fuzz/obj/%.o: %.c selftests/fuzz/build.mk $(out)/features
 
 $(out)/fuzz/core_fuzz: $(call fuzz_objects,$(core_sources) $(sim_host) selftests/lib/wire.c)
 $(out)/fuzz/profile_fuzz: $(call fuzz_objects,tools/libflnet/profile.c)
-$(out)/fuzz/config_fuzz: $(call fuzz_objects,$(config_sources))
-$(out)/fuzz/analyze_fuzz: $(call fuzz_objects,$(filter-out %/flnetctl/main.c,$(ctl_sources))) $(static_lib)
+$(out)/fuzz/config_fuzz $(out)/fuzz/allocation_fuzz: $(call fuzz_objects,$(config_sources))
+$(out)/fuzz/analyze_fuzz: $(call fuzz_objects,$(filter-out %/flnetctl/main.c %/flnetctl/commands.c,$(ctl_sources))) $(static_lib)
 $(out)/fuzz/analyze_fuzz: fuzz_libs = $(ctl_libs)
 
 $(fuzzers): $(out)/fuzz/%: $(out)/fuzz/obj/selftests/fuzz/%.o

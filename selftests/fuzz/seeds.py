@@ -14,6 +14,15 @@ def config():
     return [text.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp932")]
 
 
+def allocation():
+    seeds = []
+    for name in ("allocation", "stored"):
+        with open(f"{HOST}/{name}-1.conf", "rb") as file:
+            text = file.read()
+        seeds += [text, text + b"\n"]
+    return seeds
+
+
 def ber(tag, content):
     return bytes([tag, 0x81, len(content)]) + content
 
@@ -35,6 +44,7 @@ def analyze():
         line.join(3)
         line.exchange(1, 2, 1)
         line.kill(3)
+        line.solicit(1, 3)
         seeds += [captures.pcap(line.frames, link), captures.pcapng(line.frames, link)]
     return seeds
 

@@ -45,6 +45,22 @@ def test_a_token_that_its_own_holder_replaces():
     equal((findings(ring), ring["findings"][0]["peer"]), ([("token-lost", 3)], 3))
 
 
+def test_solicitations():
+    line = running((1, 2))
+    for node in line.node.values():
+        node.hold = 40 * MS
+    for slave in (8, 9):
+        line.solicit(1, slave)
+    line.laps().join(9)
+    line.idle(7300 * MS)
+    for master, slave, address in ((1, 8, 100), (1, 9, 100), (2, 9, 100), (1, 7, 512)):
+        line.solicit(master, slave, address)
+    ring = ring_of(line.laps())
+    equal(findings(ring), [("solicited", 8), ("solicited", 9), ("joined", 9), ("slave-missing", 8), ("bad-allocation", 2),
+                           ("bad-allocation", 1)])
+    equal(ring["findings"][0]["message"], "node 1 gives slave 8 inputs at area1 100,4 and outputs at area2 256,2")
+
+
 def test_data_without_a_token():
     line = running((1, 2, 3))
     line.turn(1, 2)

@@ -107,6 +107,10 @@ class Line:
         names = b"".join(name.ljust(10, b"\0") for name in node.names)
         self.send(node, 55002, header(node, 255, tcd, 32) + names + b"\0\0", tcd)
 
+    def solicit(self, master, slave, address=100):
+        self.send(self.node[master], 55002, header(self.node[master], 255, 65017, 16) +
+                  struct.pack("<8H", 0x8000 | slave, address, 4, 0x8100, 2, 0x8200, 0x8300, master), 65017)
+
     def join(self, number):
         """Not for a number below all others: the token is on its way to the lowest."""
         self.announce(self.node[number])

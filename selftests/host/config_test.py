@@ -112,6 +112,43 @@ def test_bad_tags_are_refused_with_line_and_cause():
     equal(len(tags()), 8192)
 
 
+def test_bad_servers_and_classes_are_refused_with_line_and_cause():
+    server, node = "[command-server]\n", "[node a]\nifname = eth1\n"
+    for content, line, cause in (
+            (server + "listen = box\n", 2, "IPv4 address"), (server + "allow = 10.0.0.0/33\n", 2, "as in 192.168.250.0/24"),
+            (server + "write = maybe\n", 2, "yes or no"), (server + "write = 1\nWrite = 0\n", 3, "set twice"),
+            (server + "state = here\n", 2, "starts with /"), (server + "port = 1\n", 2, "listen, allow"),
+            (server * 2, 2, "at line 1 already"), (node + "class = 6\n", 1, "needs version=3"),
+            (node + "version = 3\nclass = 7\nnode = 65\n", 1, "cannot be node 65"),
+            (node + "version = 3\nclass = 6\narea1 = 0,1\n", 1, "leave out area1"),
+            (node + "remote_run = 3\n", 1, "one bit"), (node + "update_flags = 0x11234\n", 1, "five different"),
+            (node + "allocation = a\n", 3, "for a master")):
+        refused(content, line, cause)
+
+
+def test_allocation_files():
+    def check(content, code):
+        with open("slaves.conf", "wb") as file:
+            file.write(content if isinstance(content, bytes) else content.encode())
+        return run("flnetd --check --config flnet.conf", code).stderr
+
+    save("[node a]\nifname = eth1\nversion = 3\nnode = 100\nallocation = slaves.conf\n")
+    with open(f"{TOP}/selftests/host/allocation-1.conf") as file:
+        first = file.read()
+    for content in (first, first.upper().replace("\n", "\r\n").encode("utf-16"), "[allocation]\n"):
+        check(content, 0)
+    for old, new, cause in (
+            ("format = 1", "format = 2", ":3: format"), ("slave 5", "slave 3", ":12: [slave 3] is at line 5"),
+            ("slave 5", "slave 250", ":12: a slave needs a number"), ("slave 5", "slave 65", ":12: [slave 65]: a fixed"),
+            ("0x20, 9", "0x200, 9", ":5: [slave 3]: an address"), ("0x20, 9", "0x1ff, 9", ":5: [slave 3]: its words"),
+            ("0x20, 9", "0x20", ":7: input must be"), ("0x20, 9", "0x10, 9", ":12: the words of slave 5 overlap those of slave 3"),
+            ("2, 2008", "2, 2007", "slave 3 overlap those of slave 3"), ("output_status = 2, 2008\n", "", ":5: [slave 3] needs"),
+            ("2, 0x200", "2, 0x500", ":5: the inputs of slave 3 lie between outputs"),
+            ("mode = fixed", "colour = red", ':13: a slave has no "colour"'), ("[allocation]", "[settings]", ":2: there is no section"),
+            ("slave 3", "slave 100", "slave 100 has the number of [node a]"), (first, "", "there is no [slave NUMBER]")):
+        contains(check(first.replace(old, new), 2), cause)
+
+
 def test_a_file_that_cannot_be_read():
     save(b"#" * ((4 << 20) + 1))
     for path, cause in (("absent", "No such file"), (".", "Is a directory"), ("flnet.conf", "larger than 4 MiB"),

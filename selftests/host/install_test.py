@@ -151,7 +151,7 @@ def test_completion_of_commands_and_options():
 
 
 def test_completion_of_settings_and_interfaces():
-    completes("flnetctl add node=1 are", "flnetctl add node=1 area1= area2=")
+    completes("flnetctl add node=1 are", "flnetctl add node=1 area1= area2= area_bit=")
     completes("flnetctl add ifname=", "flnetctl add ifname=" + " ".join(sorted(os.listdir("/sys/class/net"))))
     completes("flnetctl params --timeout 1 2 ", "flnetctl params --timeout 1 2 area1= area2= name=")
     completes("flnetctl log-clear a", "flnetctl log-clear all")

@@ -4,8 +4,8 @@
 # seconds, so other jobs cannot slow their tests.
 # shellcheck disable=SC2154 # jobs.sh sets them
 
-quick="$quick tools module doctor daemon host smp box sim"
-own_guests="$own_guests|doctor_test|dialect_test|daemon_test|top_test"
+quick="$quick tools module command doctor daemon host smp box sim"
+own_guests="$own_guests|doctor_test|dialect_test|daemon_test|top_test|command_test"
 
 job_module() {
 	guest -v "\.py$|:ring_test|$own_guests"
@@ -21,6 +21,10 @@ job_doctor() {
 
 job_daemon() {
 	guest 'daemon_test|top_test'
+}
+
+job_command() {
+	guest command_test
 }
 
 job_smp() {

@@ -25,5 +25,6 @@ job_fuzz() {
 	record core selftests/fuzz/run.sh core -seed=1 -runs=30000
 	record profile selftests/fuzz/run.sh profile -seed=1 -runs=100000
 	record config selftests/fuzz/run.sh config -seed=1 -runs=100000
+	record allocation selftests/fuzz/run.sh allocation -seed=1 -runs=50000
 	record analyze selftests/fuzz/run.sh analyze -seed=1 -runs=2000
 }

@@ -13,7 +13,7 @@ struct parser {
 	const struct section *section;
 	struct config_node *node;
 	unsigned int setting_line[SETTINGS_MAX];
-	unsigned int tune_line, priority_line;
+	unsigned int tune_line, priority_line, allocation_line;
 };
 
 const char *config_default_path(void)
@@ -31,6 +31,16 @@ int parse_device(const char *name)
 	    !parse_number(name + strlen("flnet"), &index) || index >= FLNET_MAX_DEVICES)
 		return -1;
 	return (int)index;
+}
+
+bool parse_yes_no(const char *text, bool *on)
+{
+	uint32_t number = 0;
+	const bool sound = flnet_parse_switch(text, &number) ||
+			   (parse_number(text, &number) && number <= 1);
+
+	*on = number;
+	return sound;
 }
 
 int parse_priority(const char *text, int *priority, char *error)
@@ -91,6 +101,7 @@ static int begin_node(struct parser *parser, const char *name)
 	memset(parser->setting_line, 0, sizeof(parser->setting_line));
 	parser->tune_line = 0;
 	parser->priority_line = 0;
+	parser->allocation_line = 0;
 	return 0;
 }
 
@@ -108,6 +119,31 @@ static void close_up_comma(char *value)
 	memmove(left + 1, right, strlen(right) + 1);
 }
 
+int parse_change(struct flnet_change *change, const char *name, char *value, char *error)
+{
+	static const char *const names[] = { "area1", "area2", "name", "tw", "mft" };
+	struct flnet_config config = {
+		.region = change->region, .tw_ms = change->tw_ms, .mft_100us = change->mft_100us,
+	};
+	size_t i = 0;
+
+	while (strcmp(name, names[i]) != 0)
+		if (++i == ARRAY_SIZE(names))
+			return flnet_refuse(error, "\"%.24s\" must be area1, area2, name, tw or mft",
+					    name);
+	if (1U << i <= FLNET_SET_AREA2)
+		close_up_comma(value);
+	memcpy(config.name, change->name, sizeof(config.name));
+	if (flnet_settings_set(&config, name, value, error))
+		return -EINVAL;
+	change->what |= 1U << i;
+	change->region = config.region;
+	change->tw_ms = config.tw_ms;
+	change->mft_100us = config.mft_100us;
+	memcpy(change->name, config.name, sizeof(change->name));
+	return 0;
+}
+
 static int set_once(struct parser *parser, const struct ini_entry *entry, unsigned int *line)
 {
 	if (*line)
@@ -118,11 +154,8 @@ static int set_once(struct parser *parser, const struct ini_entry *entry, unsign
 
 static int read_tune(struct parser *parser, const struct ini_entry *entry)
 {
-	uint32_t on;
-
-	if (!flnet_parse_switch(entry->value, &on) && (!parse_number(entry->value, &on) || on > 1))
+	if (!parse_yes_no(entry->value, &parser->node->tune))
 		return ini_refuse(parser->ini, "tune \"%.24s\" must be yes or no", entry->value);
-	parser->node->tune = on;
 	return set_once(parser, entry, &parser->tune_line);
 }
 
@@ -133,6 +166,14 @@ static int read_priority(struct parser *parser, const struct ini_entry *entry)
 	if (parse_priority(entry->value, &parser->node->priority, error))
 		return ini_refuse(parser->ini, "%s", error);
 	return set_once(parser, entry, &parser->priority_line);
+}
+
+static int read_allocation(struct parser *parser, const struct ini_entry *entry)
+{
+	if (!*entry->value)
+		return ini_refuse(parser->ini, "allocation must name a file");
+	snprintf(parser->node->allocation, sizeof(parser->node->allocation), "%s", entry->value);
+	return set_once(parser, entry, &parser->allocation_line);
 }
 
 static int read_setting(struct parser *parser, const struct ini_entry *entry)
@@ -147,6 +188,8 @@ static int read_setting(struct parser *parser, const struct ini_entry *entry)
 		return read_tune(parser, entry);
 	if (!strcmp(entry->key, "priority"))
 		return read_priority(parser, entry);
+	if (!strcmp(entry->key, "allocation"))
+		return read_allocation(parser, entry);
 	setting = flnet_settings_find(entry->key);
 	if (!setting || setting >= flnet_settings + SETTINGS_MAX)
 		return ini_refuse(parser->ini,
@@ -172,6 +215,11 @@ static int end_node(struct parser *parser)
 	if (parser->priority_line && !parser->tune_line) {
 		parser->ini->line = parser->priority_line;
 		return ini_refuse(parser->ini, "priority does nothing without tune = yes");
+	}
+	if (parser->allocation_line && (node->settings.version != 3 ||
+					node->settings.node_class > FLNET_CLASS_FIXED_MASTER)) {
+		parser->ini->line = parser->allocation_line;
+		return ini_refuse(parser->ini, "allocation is for a master: version = 3, and class 3 to 5");
 	}
 	if (!flnet_settings_check(&node->settings, error)) {
 		if (first == node)
@@ -240,6 +288,24 @@ static int read_tag(struct parser *parser, const struct ini_entry *entry)
 	return add_tag(parser, fields[0], &place);
 }
 
+static int begin_server(struct parser *parser, const char *name)
+{
+	struct config_server *server = &parser->config->server;
+
+	if (*name)
+		return ini_refuse(parser->ini, "[command-server] takes no name: it serves every node");
+	if (server->line)
+		return ini_refuse(parser->ini, "[command-server] is at line %u already",
+				  server->line);
+	server->line = parser->ini->line;
+	return 0;
+}
+
+static int read_server(struct parser *parser, const struct ini_entry *entry)
+{
+	return server_read(&parser->config->server, parser->ini, entry);
+}
+
 static const struct section {
 	const char *name;
 	int (*begin)(struct parser *parser, const char *name);
@@ -248,6 +314,7 @@ static const struct section {
 } sections[] = {
 	{ "node", begin_node, read_setting, end_node },
 	{ "tags", begin_tags, read_tag, NULL },
+	{ "command-server", begin_server, read_server, NULL },
 };
 
 static int end_section(struct parser *parser)
@@ -265,8 +332,15 @@ static int begin_section(struct parser *parser, const struct ini_entry *entry)
 			return parser->section->begin(parser, entry->value);
 	}
 	return ini_refuse(parser->ini,
-			  "there is no section [%.40s]: it must be [node NAME] or [tags]",
+			  "there is no section [%.40s]: it must be [node NAME], [tags] or [command-server]",
 			  entry->key);
+}
+
+static void empty(struct config *config)
+{
+	config->server = (struct config_server){};
+	config->node_count = 0;
+	config->tag_count = 0;
 }
 
 int config_parse(struct config *config, struct ini *ini)
@@ -275,8 +349,7 @@ int config_parse(struct config *config, struct ini *ini)
 	struct ini_entry entry;
 	int error;
 
-	config->node_count = 0;
-	config->tag_count = 0;
+	empty(config);
 	while ((error = ini_next(ini, &entry)) > 0) {
 		if (entry.kind == INI_SECTION)
 			error = end_section(&parser) ?: begin_section(&parser, &entry);
@@ -290,10 +363,8 @@ int config_parse(struct config *config, struct ini *ini)
 			break;
 	}
 	error = error ?: end_section(&parser);
-	if (error) {
-		config->node_count = 0;
-		config->tag_count = 0;
-	}
+	if (error)
+		empty(config);
 	return error;
 }
 

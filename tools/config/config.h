@@ -20,6 +20,7 @@ struct config_node {
 	bool names_cpu;
 	bool tune;
 	int priority;
+	char allocation[INI_LINE_MAX + 1];	/* a file, or empty */
 };
 
 struct tag {
@@ -29,7 +30,23 @@ struct tag {
 	struct place place;
 };
 
+#define ALLOWED_MAX	16
+
+/* Addresses are in the host's order. */
+struct config_server {
+	unsigned int line;	/* 0: there is none */
+	unsigned int keys_seen;
+	uint32_t listen;
+	bool write;
+	size_t allowed_count;	/* 0: everybody */
+	struct subnet {
+		uint32_t address, mask;
+	} allowed[ALLOWED_MAX];
+	char state[INI_LINE_MAX + 1];	/* a directory, or empty */
+};
+
 struct config {
+	struct config_server server;
 	size_t node_count;
 	size_t tag_count;
 	struct config_node nodes[FLNET_MAX_DEVICES];
@@ -44,7 +61,14 @@ int config_parse(struct config *config, struct ini *ini);
 const struct config_node *config_node_on(const struct config *config, const char *ifname);
 /* N of "flnetN", or -1. */
 int parse_device(const char *name);
-/* Returns as flnet_refuse() does, or 0. */
+bool parse_yes_no(const char *text, bool *on);
+/* These two return as flnet_refuse() does, or 0. */
 int parse_priority(const char *text, int *priority, char *error);
+/* Adds one of the settings that the network can change. */
+int parse_change(struct flnet_change *change, const char *name, char *value, char *error);
+
+/* server.c */
+int server_read(struct config_server *server, struct ini *ini, const struct ini_entry *entry);
+bool server_allows(const struct config_server *server, uint32_t address);
 
 #endif

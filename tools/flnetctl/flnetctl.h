@@ -49,6 +49,8 @@ enum option {
 	OPTION_CPU,
 	OPTION_PRIORITY,
 	OPTION_DRY_RUN,
+	OPTION_TCP,
+	OPTION_CANCEL,
 	OPTIONS
 };
 
@@ -58,6 +60,7 @@ struct invocation {
 	char **args;
 	int arg_count;
 	const char *device;
+	const char *server;		/* the IP address that .node stands for, or NULL */
 	uint32_t count;			/* --count, or 0 */
 	int timeout_ms;			/* --timeout or --wait, or -1 */
 	int interval_ms;		/* --interval, or -1 */
@@ -132,6 +135,14 @@ int finish_request(const struct invocation *run, const struct flnet_request *req
 void catch_interrupt(void);
 bool interrupted(void);
 
+/* setting_tool.c */
+int ask_server(struct invocation *run, struct flnet_request *request, unsigned int tcd,
+	       const void *data, size_t len, size_t response_bytes);
+const char *class_name(unsigned int node_class);
+
+/* allocation.c */
+void json_io(const struct flnet_io *io);
+
 /* tags.c */
 const char *config_path(const struct invocation *run);
 int load_config(const struct invocation *run, bool needed, const struct config **config);
@@ -195,6 +206,14 @@ int command_send(struct invocation *run);
 int command_vendor(struct invocation *run);
 int command_listen(struct invocation *run);
 int command_serve(struct invocation *run);
+int command_info(struct invocation *run);
+int command_peers(struct invocation *run);
+int command_configure(struct invocation *run);
+int command_reset(struct invocation *run);
+int command_measure(struct invocation *run);
+int command_allocate(struct invocation *run);
+int command_allocation(struct invocation *run);
+int command_slaves(struct invocation *run);
 int command_doctor(struct invocation *run);
 int command_tune(struct invocation *run);
 int command_top(struct invocation *run);

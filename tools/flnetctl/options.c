@@ -39,6 +39,8 @@ static const struct {
 	[OPTION_CPU] = { NULL, "--cpu", "N", "default: the node's setting, or else the last CPU" },
 	[OPTION_PRIORITY] = { NULL, "--priority", "N", "SCHED_FIFO, 1 to 99 (default 85)" },
 	[OPTION_DRY_RUN] = { "-n", "--dry-run", NULL, "only show what would change" },
+	[OPTION_TCP] = { NULL, "--tcp", NULL, "reach the command server at IP over TCP, not UDP" },
+	[OPTION_CANCEL] = { NULL, "--cancel", NULL, "end the lock of an unfinished allocation" },
 };
 
 void print_options(FILE *to, unsigned int which)

@@ -80,6 +80,8 @@ enum result result_of(int error)
 	case ETIMEDOUT:
 		return RESULT_TIMEOUT;
 	case EHOSTUNREACH:
+	case ENETUNREACH:
+	case ENOPROTOOPT:
 	case ECOMM:
 	case ECONNREFUSED:
 		return RESULT_UNDELIVERED;

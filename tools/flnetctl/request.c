@@ -36,8 +36,10 @@ int parse_request(const struct invocation *run, struct flnet_request *request)
 	uint32_t node = FLNET_NODE_ALL;
 
 	memset(request, 0, sizeof(*request));
-	if (strcmp(text, "all") != 0 &&
-	    (!parse_number(text, &node) || !node || node > FLNET_NODE_ALL))
+	if (run->server)
+		node = strtoul(strrchr(run->server, '.') + 1, NULL, 10);
+	else if (strcmp(text, "all") != 0 &&
+		 (!parse_number(text, &node) || !node || node > FLNET_NODE_ALL))
 		return fail(RESULT_USAGE, "NODE \"%s\" must be 1 to 254, or all", text);
 	if (!run->timeout_ms || run->timeout_ms > FLNET_TIMEOUT_MAX_MS)
 		return fail(RESULT_USAGE, "--timeout must be 0.001 to 60 seconds for a request");
@@ -130,7 +132,11 @@ static void describe(char *text, size_t size, const struct invocation *run,
 	struct flnet_self self;
 	char why[200];
 
-	if (error == -ENETDOWN) {
+	if (run->server && error == -ENOSYS) {
+		snprintf(text, size, "%s, or does not let the network change it", what);
+	} else if (run->server) {
+		snprintf(text, size, "%s", error == -EHOSTUNREACH ? strerror(-error) : what);
+	} else if (error == -ENETDOWN) {
 		flnet_get_self(run->node, &self);
 		flnet_explain(&self, why, sizeof(why));
 		snprintf(text, size, "%s is not in a ring, because %s", run->device,
@@ -155,7 +161,8 @@ int fail_request(const struct invocation *run, const struct flnet_request *reque
 	char message[MESSAGE_TEXT_MAX];
 	size_t len, i;
 
-	len = sprintf(message, "node %u: ", request->node);
+	len = run->server ? sprintf(message, "%s: ", run->server) :
+			    sprintf(message, "node %u: ", request->node);
 	describe(message + len, sizeof(message) - len, run, request, error);
 	len = strlen(message);
 	for (i = 0; i < code_bytes; i++)

@@ -48,6 +48,8 @@ static void print_text(const char *device, const struct view *view)
 	       format_span(self->region.area2).s);
 	printf("settings   version %u, tw %u ms, mft %u us\n", config->version, config->tw_ms,
 	       config->mft_100us * 100U);
+	if (config->node_class)
+		printf("class      %u, %s\n", config->node_class, class_name(config->node_class));
 	printf("program    %s", format_upper(self->uls, self->lks).s);
 	if (self->heartbeat_ms)
 		printf(", heartbeat within %u ms", self->heartbeat_ms);
@@ -92,6 +94,10 @@ static void json_settings(const struct flnet_config *config)
 	json_uint("ppt", config->ppt);
 	json_uint("rpl", config->rpl);
 	json_uint("ack_layout", config->ack_layout);
+	json_uint("class", flnet_class_of(config));
+	json_uint("remote_run", config->remote_run);
+	json_uint("update_flags", config->update_flags);
+	json_uint("area_bit", config->area_bit);
 	json_close('}');
 }
 

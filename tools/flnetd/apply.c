@@ -14,6 +14,7 @@ struct running {
 	bool local;
 	bool claimed;		/* by a section */
 	struct flnet_self self;
+	struct flnet_allocation allocation;
 };
 
 struct step {
@@ -78,6 +79,7 @@ static bool survey(struct plan *plan)
 		running->exists = true;
 		running->local = flnet_is_local(handle) == 1;
 		flnet_get_self(handle, &running->self);
+		flnet_get_allocation(handle, &running->allocation);
 		flnet_close(handle);
 	}
 	return true;
@@ -197,10 +199,28 @@ static bool carry_out(struct plan *plan)
 	return true;
 }
 
+static void put_back(const struct running *old, int index)
+{
+	char cause[FLNET_ERROR_LEN];
+	struct flnet *node;
+
+	if (flnet_add_as(&old->self.config, index, cause, sizeof(cause)) < 0) {
+		say("flnet%d could not be put back: %s", index, cause);
+		return;
+	}
+	say("flnet%d is back with its old settings, and rejoins", index);
+	/* A flexible slave gets its own from its master. */
+	if (!old->allocation.count || old->self.config.node_class == FLNET_CLASS_FLEXIBLE_SLAVE)
+		return;
+	node = open_node(index, FLNET_OPEN_WRITE);
+	if (!node || flnet_allocate(node, &old->allocation))
+		say("flnet%d has lost its allocation", index);
+	flnet_close(node);
+}
+
 /* Returns whether a node that was running has been out of its ring. */
 static bool take_back(struct plan *plan)
 {
-	char cause[FLNET_ERROR_LEN];
 	bool disturbed = false;
 	struct step *step;
 
@@ -211,11 +231,7 @@ static bool take_back(struct plan *plan)
 		if (!step->deleted)
 			continue;
 		disturbed = true;
-		if (flnet_add_as(&plan->running[step->old_index].self.config, step->old_index,
-				 cause, sizeof(cause)) < 0)
-			say("flnet%d could not be put back: %s", step->old_index, cause);
-		else
-			say("flnet%d is back with its old settings, and rejoins", step->old_index);
+		put_back(&plan->running[step->old_index], step->old_index);
 	}
 	return disturbed;
 }
@@ -258,6 +274,7 @@ enum result apply(const struct config *config, const char *path)
 			return RESULT_FAILED;
 	if (!carry_out(plan))
 		return take_back(plan) ? RESULT_TAKEN_BACK : RESULT_FAILED;
+	restore_nodes(config);
 	report(plan);
 	tune_forget();
 	for_each_step(plan, step)

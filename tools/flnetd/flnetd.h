@@ -4,6 +4,7 @@
 
 #include <flnet.h>
 
+#include "../config/allocation.h"
 #include "../config/config.h"
 
 /* The exit codes. After the last two, to try again would be of no use, or do harm. */
@@ -13,14 +14,36 @@ enum result { RESULT_OK, RESULT_FAILED, RESULT_BAD_INPUT, RESULT_TAKEN_BACK };
 void say(const char *format, ...) __printf(1, 2);
 void notify_manager(const char *state);
 
+/* nodes.c */
+int64_t now_ms(void);
+/* These two give NULL and errno if they cannot. */
+struct flnet *open_node(int index, unsigned int flags);
+struct flnet *open_local_node(int index, unsigned int flags);
+int index_of(const struct flnet *node);
+bool load_allocations(const struct config *config, const char *path);
+void restore_nodes(const struct config *config);
+void store_news(const struct config_server *server);
+
+/* store.c. After false they have said why, unless it is a value that is refused. */
+bool store_overlay(const struct config_server *server, struct flnet_config *settings);
+bool store_restore(const struct config_server *server, struct flnet *node,
+		   const struct flnet_allocation *fallback);
+bool store_change(const struct config_server *server, struct flnet *node,
+		  const struct flnet_change *change);
+bool store_allocation(const struct config_server *server, struct flnet *node,
+		      const struct flnet_allocation *allocation);
+
+/* server.c */
+bool server_configure(const struct config_server *wanted);
+bool server_run(int other_fd, int timeout_ms);
+
 /* apply.c */
 bool can_apply(const struct config *config);
 enum result apply(const struct config *config, const char *path);
 
 /* tune.c */
 void tune_node(const struct config_node *section, int index);
-/* Returns whether any node is to be kept in tune. */
-bool tune_again(void);
+void tune_again(void);
 void tune_forget(void);
 
 #endif

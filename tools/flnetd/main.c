@@ -2,13 +2,17 @@
 /* flnetd: makes the nodes of a configuration file. They live in the kernel, and outlast it. */
 #include <getopt.h>
 #include <signal.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
 
 #include "flnetd.h"
 
 #define WAIT_MAX_S	86400
 #define LOOKS_A_SECOND	10
+#define TICK_MS		1000
 
 static struct config config;
+static struct config_server in_force;
 static const char *path;
 static bool only_check;
 static uint32_t wait_s;
@@ -16,7 +20,8 @@ static uint32_t wait_s;
 static void print_help(void)
 {
 	printf("Usage: flnetd [OPTION...]\n\n"
-	       "Makes the FL-net nodes of a configuration file, and stays in the foreground.\n"
+	       "Makes the FL-net nodes of a configuration file, and stays in the foreground,\n"
+	       "as their command server if the file asks for that.\n"
 	       "SIGHUP applies the file again. The nodes run on when flnetd has ended.\n\n"
 	       "Options:\n"
 	       "  -c, --config FILE       default %s\n"
@@ -86,7 +91,7 @@ static bool load(void)
 		if (flnet_settings_tw_too_short(&node->settings))
 			say("%s:%u: mft and the region's size leave no time to pass the token: raise tw",
 			    path, node->line);
-	return true;
+	return load_allocations(&config, path);
 }
 
 /* Returns false if told to stop meanwhile. */
@@ -104,12 +109,46 @@ static bool wait_for_box(const sigset_t *stop_signals)
 	return true;
 }
 
+/* The ring does not wait for the command server: @serves tells how that has fared. */
+static enum result take_effect(bool *serves)
+{
+	size_t i;
+
+	for (i = 0; i < config.node_count; i++)
+		if (!store_overlay(&config.server, &config.nodes[i].settings))
+			return RESULT_BAD_INPUT;
+	in_force = config.server;
+	*serves = server_configure(&in_force);
+	return apply(&config, path);
+}
+
+static void run_until_stopped(int signals)
+{
+	struct signalfd_siginfo signal;
+	int64_t ticked_ms = now_ms();
+	bool signalled, serves;
+
+	for (;;) {
+		signalled = server_run(signals, TICK_MS) &&
+			    read(signals, &signal, sizeof(signal)) > 0;
+		if (signalled || now_ms() - ticked_ms >= TICK_MS) {
+			ticked_ms = now_ms();
+			store_news(&in_force);
+			tune_again();
+		}
+		if (signalled && signal.ssi_signo != SIGHUP)
+			return;
+		if (signalled && (!load() || take_effect(&serves)))
+			say("the nodes keep the settings that they had");
+	}
+}
+
 static int serve(void)
 {
-	const struct timespec second = { .tv_sec = 1 };
 	sigset_t stop_signals, signals;
 	enum result result;
-	int number;
+	bool serves;
+	int fd;
 
 	/* Blocked throughout, so that none ends us between a deletion and its replacement. */
 	sigemptyset(&stop_signals);
@@ -120,17 +159,18 @@ static int serve(void)
 	sigprocmask(SIG_BLOCK, &signals, NULL);
 	signal(SIGPIPE, SIG_IGN);
 
+	fd = signalfd(-1, &signals, SFD_CLOEXEC);
+	if (fd < 0) {
+		say("cannot wait for signals: %s", strerror(errno));
+		return RESULT_FAILED;
+	}
 	if (!wait_for_box(&stop_signals))
 		return RESULT_OK;
-	result = apply(&config, path);
-	if (result)
-		return (int)result;
+	result = take_effect(&serves);
+	if (result || !serves)
+		return result ? (int)result : RESULT_FAILED;
 	notify_manager("READY=1");
-	do {
-		number = sigtimedwait(&signals, NULL, tune_again() ? &second : NULL);
-		if (number == SIGHUP && (!load() || apply(&config, path)))
-			say("the nodes keep the settings that they had");
-	} while (number == SIGHUP || number < 0);
+	run_until_stopped(fd);
 	return RESULT_OK;
 }
 

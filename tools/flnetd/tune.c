@@ -10,16 +10,6 @@ static struct wish {
 	uint64_t reason_ns;	/* the node's, when it last was */
 } wishes[FLNET_MAX_DEVICES];
 
-static struct flnet *open_node(int index, unsigned int flags)
-{
-	struct flnet *node;
-	char device[20];
-
-	snprintf(device, sizeof(device), "flnet%d", index);
-	errno = -flnet_open(&node, device, flags);
-	return errno ? NULL : node;
-}
-
 static void tune(int index)
 {
 	struct flnet *node = open_node(index, FLNET_OPEN_WRITE);
@@ -78,18 +68,13 @@ void tune_node(const struct config_node *section, int index)
 	}
 }
 
-bool tune_again(void)
+void tune_again(void)
 {
-	bool any = false;
 	int index;
 
-	for (index = 0; index < FLNET_MAX_DEVICES; index++) {
-		if (!wishes[index].priority)
-			continue;
-		tune_if_changed(index);
-		any = true;
-	}
-	return any;
+	for (index = 0; index < FLNET_MAX_DEVICES; index++)
+		if (wishes[index].priority)
+			tune_if_changed(index);
 }
 
 void tune_forget(void)

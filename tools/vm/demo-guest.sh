@@ -3,35 +3,11 @@
 # The demo, inside the guest. It fails if what it shows does not happen.
 set -eu
 
-title() {
-	printf '\n== %s\n' "$*"
-}
-
-show() {
-	echo "\$ $*"
-	"$@"
-}
-
-# await PATTERN COMMAND...: until the command's output matches, for 10 s at most.
-await() {
-	pattern=$1
-	shift
-	for _ in $(seq 100); do
-		"$@" 2>&1 | grep -q "$pattern" && return
-		sleep 0.1
-	done
-	echo "The demo failed: \"$*\" never said \"$pattern\"."
-	exit 1
-}
+# shellcheck source=tools/vm/demo-lib.sh
+. ./demo-lib.sh
 
 title "Three network namespaces on a switch, under Linux $(uname -r)"
-ip link add switch up type bridge
-for n in 1 2 3; do
-	ip netns add plc$n
-	ip link add port$n up master switch type veth peer name eth1 netns plc$n
-	ip -n plc$n address add 192.168.250.$n/24 dev eth1
-	ip -n plc$n link set eth1 up
-done
+make_switch 1 2 3
 # An emulator is slow and stalls at times, hence the long tw and mft.
 slow="tw=200 mft=30"
 # shellcheck disable=SC2086 # a list of words

@@ -807,6 +807,8 @@ local BODIES = {
 	[65213] = log,
 	[65018] = record("io", "setting slaves lock_id lock_timeout" .. SLAVE .. "2"),
 	[65218] = record("io", "result cause lock_id 2"),
+	[65019] = record("io", "setting 2"),
+	[65219] = record("io", "setting slaves" .. SLAVE .. "2"),
 	[65221] = record("log", "tokens_discarded discard_time tokens_reissued reissue_time " ..
 		"hold_timeouts hold_timeout_time watchdog_timeouts watchdog_timeout_time " ..
 		"hold_max hold_min hold_max_time hold_measuring_time hold_tokens rmt_max_time " ..

@@ -2,7 +2,8 @@
 /*
  * analyze: one pass over a capture, in memory that does not grow with it.
  *
- * capture.c -> packet.c -> ring.c -> copies.c, nodes.c, members.c, token.c, messages.c
+ * capture.c -> packet.c -> ring.c -> copies.c, nodes.c, members.c, token.c, messages.c,
+ * slaves.c
  * These leave their results in struct analysis, through findings.c and series.c.
  * wording.c and columns.c put them in words for text.c and page.c. export.c writes the JSON.
  */
@@ -59,8 +60,11 @@ enum finding_kind {
 	FINDING_MESSAGE_FAILED,
 	FINDING_ERROR_RESPONSE,
 	FINDING_MALFORMED,
+	FINDING_BAD_ALLOCATION,
+	FINDING_SLAVE_MISSING,
 	FINDING_ALARM,
 	FINDING_JOINED,
+	FINDING_SOLICITED,
 	FINDING_STATUS,
 	FINDING_REGION,
 	FINDING_MESSAGE_RESENT,
@@ -155,6 +159,11 @@ struct node {
 	unsigned int missed_turns;
 	u64 asked_lap;
 
+	/* slaves.c */
+	u8 master;
+	struct flnet_io io;
+	u64 solicited_ns;
+
 	/* token.c */
 	struct durations hold;
 	u64 tokens, token_ns, token_lap;
@@ -215,6 +224,7 @@ struct ring {
 	u16 vlan[VLAN_TAGS_MAX];
 	u32 subnet, broadcast;	/* in network order */
 	struct moment now;
+	bool area_bit;		/* the setting */
 	u16 ip_id;		/* of the present frame */
 	u64 frames, copies;
 	u64 mirrored_until;	/* by token.count */
@@ -308,6 +318,9 @@ void token_on_cyclic(struct ring *ring, const struct flnet_frame *frame);
 void token_on_token(struct ring *ring, const struct flnet_frame *frame);
 void token_check_stopped(struct ring *ring);
 void token_lose_track(struct ring *ring);
+
+/* slaves.c */
+void slaves_on_solicitation(struct ring *ring, const struct flnet_frame *frame);
 
 /* messages.c */
 void messages_on_message(struct ring *ring, const struct flnet_frame *frame);

@@ -138,6 +138,7 @@ bool packet_take(struct analysis *analysis, const struct packet *packet)
 		ring = ring_new(&origin, &datagram);
 		if (!ring)
 			return false;
+		ring->area_bit = analysis->ours.area_bit;
 		analysis->ring[analysis->rings++] = ring;
 	}
 	ring_take(ring, &analysis->now, &origin, &datagram);

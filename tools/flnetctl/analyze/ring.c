@@ -156,6 +156,10 @@ void ring_take(struct ring *ring, const struct moment *now, const struct origin 
 	case FLNET_KIND_MESSAGE:
 		messages_on_message(ring, &frame);
 		break;
+	case FLNET_KIND_SOLICITATION:
+		if (datagram->captured >= datagram->len)
+			slaves_on_solicitation(ring, &frame);
+		break;
 	default:
 		break;
 	}

@@ -13,6 +13,8 @@ static const struct {
 	  "the network has a loop: look for a second cable between two switches" },
 	{ FLNET_CNT_RX_ERRORS, "bad-frames", "frames have been refused",
 	  "flnetctl counters gives the causes, and flnetctl analyze on a capture the sender" },
+	{ FLNET_CNT_OTHER_MASTERS, "allocation", "solicitations have come from a second master",
+	  "take this slave out of one master's allocation; flnetctl rejoin makes it choose anew" },
 	{ FLNET_CNT_TX_ERRORS, "interface", "frames could not be sent",
 	  "keep other traffic off this interface, and see ip -s link" },
 };
@@ -39,6 +41,11 @@ static void examine_membership(struct patient *patient)
 			self->config.version == 1 ? "Ver.2 or later" : "Ver.1",
 			self->config.version);
 		cure("set version=%d", self->config.version == 1 ? 2 : 1);
+	} else if (self->reason == FLNET_REASON_UNSOLICITED) {
+		finding(LEVEL_FAULT, "allocation", "%s is not in a ring, because %s",
+			patient->device, why);
+		cure("give its master a [slave %u] with flnetctl allocate, and check area_bit",
+		     self->node);
 	} else if (!patient->explained) {
 		finding(LEVEL_FAULT, "ring", "%s is not in a ring, because %s", patient->device,
 			why);

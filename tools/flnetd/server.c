@@ -1,0 +1,287 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The command server's sockets. Nothing here waits for a client. */
+#include <arpa/inet.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "server.h"
+
+#define CONNECTIONS_MAX	16
+/* Requests over UDP that a program has yet to answer. */
+#define DATAGRAMS_MAX	16
+#define CLIENTS_MAX	(CONNECTIONS_MAX + DATAGRAMS_MAX)
+#define IDLE_MS		60000
+
+/* A connection has one request under way. Those behind it wait in its socket. */
+static struct client {
+	enum { FREE, READING, WAITING, WRITING } state;
+	int fd;			/* -1: over UDP */
+	int64_t active_ms;
+	size_t done, len;	/* of .bytes */
+	uint8_t bytes[COMMAND_FRAME_MAX + 1];
+	struct exchange exchange;
+} clients[CLIENTS_MAX];
+
+static struct config_server policy;
+static int udp = -1, tcp = -1;
+
+union packet_info {
+	struct cmsghdr header;
+	uint8_t bytes[CMSG_SPACE(sizeof(struct in_pktinfo))];
+};
+
+static void drop(struct client *client)
+{
+	if (client->state == FREE)
+		return;
+	exchange_end(&client->exchange);
+	if (client->fd >= 0)
+		close(client->fd);
+	client->state = FREE;
+}
+
+static int open_socket(int type, uint32_t address)
+{
+	const struct sockaddr_in own = {
+		AF_INET, htons(FLNET_PORT_COMMAND), { htonl(address) }, {}
+	};
+	const int fd = socket(AF_INET, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0), on = 1;
+
+	/* The address may come after us, at boot. */
+	if (fd >= 0 && !setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &on, sizeof(on)) &&
+	    !(type == SOCK_STREAM ? setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) :
+				    setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &on, sizeof(on))) &&
+	    !bind(fd, (const struct sockaddr *)&own, sizeof(own)) &&
+	    (type != SOCK_STREAM || !listen(fd, CONNECTIONS_MAX)))
+		return fd;
+	say("the command server cannot have %s port %d: %s", type == SOCK_STREAM ? "TCP" : "UDP",
+	    FLNET_PORT_COMMAND, strerror(errno));
+	if (fd >= 0)
+		close(fd);
+	return -1;
+}
+
+static void close_all(void)
+{
+	size_t i;
+
+	for (i = 0; i < CLIENTS_MAX; i++)
+		drop(&clients[i]);
+	if (udp >= 0)
+		close(udp);
+	if (tcp >= 0)
+		close(tcp);
+	udp = -1;
+	tcp = -1;
+}
+
+bool server_configure(const struct config_server *wanted)
+{
+	size_t i;
+
+	if (!wanted->line || wanted->listen != policy.listen)
+		close_all();
+	policy = *wanted;
+	for (i = 0; i < CLIENTS_MAX; i++)
+		if (!server_allows(&policy, ntohl(clients[i].exchange.client.sin_addr.s_addr)))
+			drop(&clients[i]);
+	if (!policy.line || udp >= 0)
+		return true;
+	udp = open_socket(SOCK_DGRAM, policy.listen);
+	tcp = udp < 0 ? -1 : open_socket(SOCK_STREAM, policy.listen);
+	if (tcp < 0)
+		close_all();
+	return tcp >= 0;
+}
+
+static void send_datagram(struct client *client)
+{
+	const struct in_pktinfo from = { .ipi_spec_dst = client->exchange.asked };
+	union packet_info control = {
+		.header = { CMSG_LEN(sizeof(from)), IPPROTO_IP, IP_PKTINFO },
+	};
+	struct iovec part = { client->bytes, client->len };
+	const struct msghdr message = {
+		&client->exchange.client, sizeof(client->exchange.client), &part, 1, &control,
+		sizeof(control), 0,
+	};
+
+	memcpy(CMSG_DATA(&control.header), &from, sizeof(from));
+	/* If it is lost, the client asks again. */
+	sendmsg(udp, &message, 0);
+	drop(client);
+}
+
+static void expect_request(struct client *client)
+{
+	client->state = READING;
+	client->done = 0;
+	client->len = FLNET_HEADER_BYTES;
+	client->active_ms = now_ms();
+}
+
+static void send_more(struct client *client)
+{
+	const ssize_t sent = send(client->fd, client->bytes + client->done,
+				  client->len - client->done, MSG_NOSIGNAL);
+
+	if (sent < 0 && errno != EAGAIN) {
+		drop(client);
+		return;
+	}
+	client->done += sent > 0 ? sent : 0;
+	if (client->done < client->len)
+		return;
+	exchange_end(&client->exchange);
+	expect_request(client);
+}
+
+static void proceed(struct client *client, enum progress progress)
+{
+	client->state = WAITING;
+	if (progress == IGNORED)
+		drop(client);
+	if (progress != ANSWERED)
+		return;
+	client->len = exchange_build(&client->exchange, client->bytes);
+	client->done = 0;
+	client->state = WRITING;
+	if (client->fd < 0)
+		send_datagram(client);
+	else
+		send_more(client);
+}
+
+/* It reads no further than this request's end. */
+static void receive_more(struct client *client)
+{
+	const ssize_t got = recv(client->fd, client->bytes + client->done,
+				 client->len - client->done, 0);
+	struct flnet_frame frame;
+
+	if (got <= 0) {
+		if (!got || errno != EAGAIN)
+			drop(client);
+		return;
+	}
+	client->done += got;
+	if (client->done == FLNET_HEADER_BYTES) {
+		/* Nothing would tell where the next request starts. */
+		if (!flnet_frame_parse_command(&frame, client->bytes) ||
+		    frame.tfl < FLNET_HEADER_BYTES || frame.tfl > COMMAND_FRAME_MAX) {
+			drop(client);
+			return;
+		}
+		client->len = frame.tfl;
+	}
+	if (client->done == client->len)
+		proceed(client, exchange_begin(&client->exchange, client->bytes, client->len));
+}
+
+/* When all are taken, the one that has been idle for longest makes way. */
+static struct client *make_room(struct client *first, size_t count)
+{
+	struct client *client, *oldest = first;
+
+	for (client = first; client < first + count; client++) {
+		if (client->state == FREE)
+			return client;
+		if (client->active_ms < oldest->active_ms)
+			oldest = client;
+	}
+	drop(oldest);
+	return oldest;
+}
+
+static void take_connection(void)
+{
+	struct sockaddr_in from = {}, own = {};
+	socklen_t from_len = sizeof(from), own_len = sizeof(own);
+	const int fd = accept4(tcp, (struct sockaddr *)&from, &from_len,
+			       SOCK_CLOEXEC | SOCK_NONBLOCK);
+	struct client *client;
+	const int on = 1;
+
+	if (fd < 0)
+		return;
+	if (!server_allows(&policy, ntohl(from.sin_addr.s_addr))) {
+		close(fd);
+		return;
+	}
+	setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
+	getsockname(fd, (struct sockaddr *)&own, &own_len);
+	client = make_room(clients, CONNECTIONS_MAX);
+	client->fd = fd;
+	client->exchange = (struct exchange){
+		.policy = &policy, .client = from, .asked = own.sin_addr
+	};
+	expect_request(client);
+}
+
+static void take_datagram(void)
+{
+	uint8_t bytes[sizeof(clients->bytes)];
+	struct iovec part = { bytes, sizeof(bytes) };
+	struct sockaddr_in from = {};
+	union packet_info control = {};
+	struct msghdr message = { &from, sizeof(from), &part, 1, &control, sizeof(control), 0 };
+	const ssize_t len = recvmsg(udp, &message, 0);
+	struct in_pktinfo to;
+	struct client *client;
+
+	memcpy(&to, CMSG_DATA(&control.header), sizeof(to));
+	/* JEM 1479 8.4.3: unicast only. One broadcast must not reset every node. */
+	if (len < 0 || to.ipi_addr.s_addr != to.ipi_spec_dst.s_addr ||
+	    !server_allows(&policy, ntohl(from.sin_addr.s_addr)))
+		return;
+	client = make_room(clients + CONNECTIONS_MAX, DATAGRAMS_MAX);
+	client->fd = -1;
+	client->active_ms = now_ms();
+	client->exchange = (struct exchange){
+		.policy = &policy, .client = from, .asked = to.ipi_addr
+	};
+	memcpy(client->bytes, bytes, len);
+	proceed(client, exchange_begin(&client->exchange, client->bytes, len));
+}
+
+static struct pollfd interest_of(const struct client *client)
+{
+	if (client->state == WAITING)
+		return (struct pollfd){ flnet_fd(client->exchange.node), POLLPRI, 0 };
+	return (struct pollfd){
+		client->state == FREE ? -1 : client->fd,
+		client->state == READING ? POLLIN : POLLOUT, 0
+	};
+}
+
+/* Serves whatever comes within @timeout_ms. Returns whether @other_fd is readable. */
+bool server_run(int other_fd, int timeout_ms)
+{
+	struct pollfd fds[CLIENTS_MAX + 3] = {
+		[CLIENTS_MAX] = { udp, POLLIN, 0 }, { tcp, POLLIN, 0 }, { other_fd, POLLIN, 0 },
+	};
+	struct client *client;
+	size_t i;
+
+	for (i = 0; i < CLIENTS_MAX; i++)
+		fds[i] = interest_of(&clients[i]);
+	if (poll(fds, ARRAY_SIZE(fds), timeout_ms) < 0)
+		return false;
+	for (i = 0; i < CLIENTS_MAX; i++) {
+		client = &clients[i];
+		if (fds[i].revents && client->state == READING)
+			receive_more(client);
+		else if (fds[i].revents && client->state == WRITING)
+			send_more(client);
+		else if (fds[i].revents)
+			proceed(client, exchange_resume(&client->exchange));
+		if (now_ms() - client->active_ms > IDLE_MS)
+			drop(client);
+	}
+	if (fds[CLIENTS_MAX].revents)
+		take_datagram();
+	if (fds[CLIENTS_MAX + 1].revents)
+		take_connection();
+	return fds[CLIENTS_MAX + 2].revents;
+}

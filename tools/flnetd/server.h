@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The command server of JEM 1479 8.4. */
+#ifndef FLNETD_SERVER_H
+#define FLNETD_SERVER_H
+
+#include <command.h>
+#include <netinet/in.h>
+
+#include "flnetd.h"
+
+/* One request, from its arrival until its response is made. */
+struct exchange {
+	const struct config_server *policy;
+	struct sockaddr_in client;
+	struct in_addr asked;		/* our address, to which it came */
+	struct flnet_frame request;
+	struct flnet *node;
+	struct flnet_self self;
+	struct flnet_message response;
+	bool then_reset;		/* once the response is out */
+};
+
+enum progress { IGNORED, ANSWERED, PENDING };
+
+/* commands.c. While an exchange is PENDING, wait for POLLPRI on its node. */
+enum progress exchange_begin(struct exchange *exchange, const uint8_t *bytes, size_t len);
+enum progress exchange_resume(struct exchange *exchange);
+/* Returns the size of the response, of COMMAND_FRAME_MAX at most. */
+size_t exchange_build(const struct exchange *exchange, uint8_t *bytes);
+void exchange_end(struct exchange *exchange);
+void respond(struct exchange *exchange, const void *data, size_t len);
+
+/* allocate.c */
+void command_allocate(struct exchange *exchange);
+void command_read_allocation(struct exchange *exchange);
+void allocate_abandon(const struct exchange *exchange);
+
+#endif
