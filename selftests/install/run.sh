@@ -106,6 +106,8 @@ host_checks() {
 
 tools/vm/setup.sh packages debian-archive-keyring e2fsprogs git lintian make mmdebstrap \
 	qemu-system-x86 tshark
+# Now, because root.sh is about to hold apt's lock.
+tools/packaging/deb.sh --setup
 rm -rf $logs
 mkdir -p $logs "$cache"
 work=$(mktemp -d)

@@ -1,10 +1,11 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 #
-# deb.sh VERSION
+# deb.sh VERSION | --setup
 #
 # make deb: builds the Debian packages in .build/deb, from a copy of this tree with
 # debian/ at its top. DEBFULLNAME and DEBEMAIL name the maintainer.
+# --setup only installs what that needs.
 set -eu
 
 cd "$(dirname "$0")/../.."
@@ -15,6 +16,7 @@ umask 022
 
 tools/vm/setup.sh packages build-essential debhelper dh-dkms libncurses-dev libpcap-dev \
 	pkgconf python3-docutils
+[ "$1" != --setup ] || exit 0
 
 rm -rf $result
 mkdir -p "$tree"
