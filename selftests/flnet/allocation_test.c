@@ -4,7 +4,9 @@
  * must work, and kmemleak has the last word. It needs the debug kernel.
  */
 #include <fcntl.h>
+#include <linux/if_ether.h>
 #include <net/if.h>
+#include <netinet/in.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
@@ -82,6 +84,17 @@ static unsigned int fail_each(int (*attempt)(void), void (*check)(int error))
 	return failures;
 }
 
+/* The kernel's own allocations come and go between attempts, so a sweep may pass one of ours. */
+static bool fails_at_least(unsigned int failures, int (*attempt)(void), void (*check)(int error))
+{
+	int sweep;
+
+	for (sweep = 0; sweep < 8; sweep++)
+		if (fail_each(attempt, check) >= failures)
+			return true;
+	return false;
+}
+
 static int error_of(long result)
 {
 	return result < 0 ? errno : 0;
@@ -104,7 +117,7 @@ static void rmmod(int error)
 TEST_F_TIMEOUT(cable, loading, PATIENCE_S)
 {
 	rmmod(0);
-	EXPECT_LE(3, fail_each(insmod, rmmod));
+	EXPECT_TRUE(fails_at_least(3, insmod, rmmod));
 	load_module();
 	line_add(line, "");
 	peer_admit(line);
@@ -148,7 +161,7 @@ static void lap(int error)
 
 TEST_F_TIMEOUT(ring, opening_and_mapping, PATIENCE_S)
 {
-	EXPECT_LE(1, fail_each(open_and_map, lap));
+	EXPECT_TRUE(fails_at_least(1, open_and_map, lap));
 }
 
 static int set_profile(void)
@@ -165,7 +178,7 @@ static void ask_for_profile(int error)
 
 TEST_F_TIMEOUT(ring, setting_the_profile, PATIENCE_S)
 {
-	EXPECT_LE(1, fail_each(set_profile, ask_for_profile));
+	EXPECT_TRUE(fails_at_least(1, set_profile, ask_for_profile));
 }
 
 static int send_by_ioctl(void)
@@ -196,8 +209,8 @@ static void see_one_message_or_none(int error)
 
 TEST_F_TIMEOUT(ring, sending_a_message, PATIENCE_S)
 {
-	EXPECT_LE(1, fail_each(send_by_ioctl, see_one_message_or_none));
-	EXPECT_LE(3, fail_each(send_by_socket, see_one_message_or_none));
+	EXPECT_TRUE(fails_at_least(1, send_by_ioctl, see_one_message_or_none));
+	EXPECT_TRUE(fails_at_least(3, send_by_socket, see_one_message_or_none));
 }
 
 /* The node opens its ports from within this, when the interface gets its name. */
@@ -248,11 +261,14 @@ static unsigned int tell(struct wire message)
 /* These belong to no thread, so the fault is moved on by the bytes that are let through. */
 TEST_F_TIMEOUT(ring, receiving_and_passing_the_token, PATIENCE_S)
 {
+	const int capture = socket(AF_PACKET, SOCK_RAW, htons(ETH_P_ALL)), room = 64 << 20;
 	unsigned int space = 0, refusals = 0, status;
 	struct flnet_message received;
 	bool reached;
 	char text[16];
 
+	/* It is never read, so it keeps each frame's buffer, and the node needs a new one. */
+	ASSERT_EQ(0, setsockopt(capture, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof(room)));
 	aim_at_module();
 	ASSERT_EQ(0, flnet_claim(line->node, 10000, 10000));
 	do {

@@ -130,9 +130,13 @@ static long set_cpu(struct caller *caller)
 static long change(struct caller *caller)
 {
 	struct flnet_change change = { below(caller, 32), { { 8, 4 }, { 128, 64 } }, "x", 255, 10 };
+	const int fd = FIRST_FD + 2 + NODES * below(caller, 3);
+	struct flnet_info info = {};
 
-	change.what &= below(caller, 20) ? FLNET_SET_NAME : ~0;
-	return ioctl(FIRST_FD + 2 + NODES * below(caller, 3), FLNET_IOC_CHANGE, &change);
+	/* Until it is reopened the file is node 2's, whose region is checked at the end. */
+	if (ioctl(fd, FLNET_IOC_INFO, &info) || info.index != SCRATCH_INDEX || below(caller, 20))
+		change.what &= FLNET_SET_NAME;
+	return ioctl(fd, FLNET_IOC_CHANGE, &change);
 }
 
 static long allocate(struct caller *caller)

@@ -35,12 +35,17 @@ def test_the_first_node():
 def test_every_setting_is_a_parameter():
     given = {"node": 9, "tw": 7, "mft": 0, "name": "a", "vendor": "b", "model": "c", "version": 3,
              "monitor": 1, "remote_config": 1, "cpu": 0,
-             "mode": 0x82, "bct": 1 << 31, "ppt": 1 << 30, "rpl": 4, "ack_layout": 3}
+             "mode": 0x82, "bct": 1 << 31, "ppt": 1 << 30, "rpl": 4, "ack_layout": 3,
+             "remote_run": 0x8000, "update_flags": 0x01234, "area_bit": 1}
     insmod("ifname=eth2 area1=0x10,2 area2=3,4 " + " ".join(f"{key}={value}" for key, value in given.items()))
     equal(ctl("status")["settings"],
-          given | {"area1": {"address": 16, "words": 2}, "area2": {"address": 3, "words": 4}})
+          given | {"class": 3, "area1": {"address": 16, "words": 2}, "area2": {"address": 3, "words": 4}})
     listed = run("flnetctl add --help").stdout.split("Settings:\n")[1].split("\n\n")[0]
-    equal({line.split()[0] for line in listed.splitlines()}, {"ifname", "area1", "area2", *given})
+    equal({line.split()[0] for line in listed.splitlines()}, {"ifname", "area1", "area2", "class", *given})
+    # A monitor cannot be given one.
+    run("rmmod flnet")
+    insmod("ifname=eth2 version=3 class=4")
+    equal(ctl("status")["settings"]["class"], 4)
 
 
 def test_without_parameters_there_is_no_node():

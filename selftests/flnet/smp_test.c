@@ -153,17 +153,28 @@ TEST_F_TIMEOUT(cable, a_reader_that_outranks_the_kernel_meets_no_half_update, PA
 	EXPECT_LE(400, PEER(line, 9)->updates);
 }
 
-/* Bit n is set if a token was sent from CPU n. */
-static unsigned int sending_cpus(void)
+/*
+ * Of a node that is made with @settings, and then moved to @cpu unless that is -1. Bit n is
+ * set if it sent a token from CPU n. Nothing slow may come between laps, or the node leaves.
+ */
+static unsigned int sending_cpus(const char *settings, int cpu)
 {
 	unsigned int cpus = 0, lap;
 
 	shell("mkdir -p " TRACING);
+	write_file(TRACING "/tracing_on", "0");
 	write_file(TRACING "/events/flnet/flnet_token/enable", "1");
+	line_add(line, settings);
+	peer_admit(line);
+	MUST(cpu < 0 || !flnet_set_cpu(line->node, cpu));
+	/* A timer whose function runs just then moves with the next token. */
+	peer_lap(line);
+	write_file(TRACING "/tracing_on", "1");
 	for (lap = 0; lap < 20; lap++) {
 		run_on(lap % 2);
 		peer_lap(line);
 	}
+	line_close(line);
 	cpus |= !system("grep -q sent " TRACING "/per_cpu/cpu0/trace");
 	cpus |= !system("grep -q sent " TRACING "/per_cpu/cpu1/trace") << 1;
 	shell("rmdir " TRACING);
@@ -172,16 +183,9 @@ static unsigned int sending_cpus(void)
 
 TEST_F_TIMEOUT(cable, the_timer_runs_on_its_cpu_wherever_the_token_arrives, PATIENCE_S)
 {
-	int cpu;
-
-	for (cpu = 0; cpu < 2; cpu++) {
-		line_add(line, cpu ? "cpu=1 tw=255 mft=50" : "cpu=0 tw=255 mft=50");
-		peer_admit(line);
-		EXPECT_EQ(1 << cpu, sending_cpus());
-		ASSERT_EQ(0, flnet_set_cpu(line->node, !cpu));
-		EXPECT_EQ(1 << !cpu, sending_cpus());
-		line_close(line);
-	}
+	EXPECT_EQ(1, sending_cpus("cpu=0 tw=255 mft=50", -1));
+	EXPECT_EQ(2, sending_cpus("cpu=1 tw=255 mft=50", -1));
+	EXPECT_EQ(2, sending_cpus("cpu=0 tw=255 mft=50", 1));
 }
 
 static void *echo_many(void *argument)

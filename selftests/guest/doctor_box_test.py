@@ -24,7 +24,7 @@ def test_a_program_that_outranks_the_interrupt():
         found = only(diagnose(), "irq")
         contains(found["cause"], "-eth0, which takes the interface's interrupt, has priority 50")
         run(["sh", "-ec", found["cure"]])
-        contains(run("flnetctl doctor", 1).stdout, "-eth0, at priority 51")
+        contains(run("flnetctl doctor", 1).stdout, "-eth0, at priority 85")
     ctl("del")
 
 
