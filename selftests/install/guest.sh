@@ -196,7 +196,7 @@ make_install_again_keeps_the_file_and_the_ring() {
 
 make_uninstall_leaves_the_file_alone() {
 	make -C /srv/flnet uninstall
-	gone '/etc/flnet /etc/flnet/flnet.conf'
+	gone '/etc/flnet /etc/flnet/flnet.conf /var/lib/flnet'
 }
 
 case $1 in
