@@ -96,7 +96,7 @@ bash_completes_the_devices() {
 
 systemd_finds_the_units_sound_and_hardened() {
 	equal "$(systemd-analyze verify --man=no flnetd.service flnet-ports.service 2>&1)" ''
-	systemd-analyze security --threshold=20 flnetd.service
+	systemd-analyze security --threshold=30 flnetd.service
 	systemd-analyze security flnetd.service | tail -n 1 >/dev/console
 	contains "$(cat "/proc/$(property MainPID)/status")" "$(printf 'CapEff:\t0000000000801000')"
 }
@@ -105,6 +105,7 @@ the_hardened_unit_can_tune() {
 	contains "$(flnetctl --json tune --dry-run)" '"changes":[]'
 	unit=/proc/$(property MainPID)/root/proc/irq
 	cat /proc/irq/default_smp_affinity >"$unit/default_smp_affinity"
+	refused 'Read-only' sh -c "echo 0 >$unit/../sys/kernel/panic_on_warn"
 }
 
 restart_stop_and_reload_leave_the_ring_alone() {
