@@ -47,8 +47,11 @@ cat >"$work/dpkg.cfg" <<-END
 END
 
 packages=systemd,systemd-sysv,udev,kmod,iproute2,zstd,openssl,dkms,gcc,make,libc6-dev,pkgconf
-packages=$packages,bash-completion,libpcap0.8,libncursesw6
-packages=$packages,linux-image-rt-amd64,linux-headers-rt-amd64
+packages=$packages,bash-completion,libevent-core-2.1-7,libpcap0.8,libncursesw6
+release=$(dirname "$0")/../../tools/vm/release.sh
+first_kernel=$("$release" rt-amd64)
+next_kernel=$("$release" 6.12-rt-amd64)
+packages=$packages,$(echo "$first_kernel" | tr ' ' ,)
 
 echo "root.sh: making a Debian root in $1" >&2
 # The mounts that mmdebstrap makes end with the namespace, before anything is removed.
@@ -58,7 +61,7 @@ TMPDIR=$work unshare --mount mmdebstrap --quiet --mode=root --variant=apt --incl
 	--customize-hook='mkdir -p "$1/next-kernel/partial"' \
 	--customize-hook='chroot "$1" apt-get -qq --download-only --no-install-recommends \
 		-o Dir::Cache::archives=/next-kernel -o APT::Sandbox::User=root \
-		install linux-image-6.12-rt-amd64 linux-headers-6.12-rt-amd64' \
+		install '"$next_kernel" \
 	--customize-hook='cd "$1/etc" && rm -f apt/sources.list apt/sources.list.d/* \
 		apt/apt.conf.d/99mmdebstrap resolv.conf && echo box >hostname' \
 	bookworm "$work/root.tar" "$work/sources.list" >&2

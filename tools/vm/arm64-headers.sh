@@ -8,17 +8,16 @@
 set -eu
 
 flavour=6.12-rt-arm64
+vm=$(cd "$(dirname "$0")" && pwd)
 cache=${FLNET_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/flnet}
 kernel=$cache/headers-$flavour
 native=$(dpkg --print-architecture)
 
-# private PROGRAM ARGUMENT...: a program of apt's, for arm64.
+# private COMMAND...: with apt's options for arm64 after its arguments.
 private() {
-	program=$1
-	shift
-	"$program" -qq -o APT::Architecture=arm64 -o "APT::Architectures=arm64,$native" \
+	"$@" -qq -o APT::Architecture=arm64 -o "APT::Architectures=arm64,$native" \
 		-o "Dir::State=$work/apt" -o Dir::State::status=/dev/null -o "Dir::Cache=$work/apt" \
-		-o APT::Sandbox::User="$(id -un)" -o Acquire::Languages=none "$@"
+		-o APT::Sandbox::User="$(id -un)" -o Acquire::Languages=none
 }
 
 # needs PACKAGE PATTERN: the dependency of PACKAGE that matches.
@@ -33,7 +32,8 @@ if [ ! -d "$kernel" ]; then
 	mkdir -p "$work/apt/lists/partial" "$work/apt/archives/partial"
 	cd "$work"
 	private apt-get update >&2
-	headers=$(needs "linux-headers-$flavour" '^linux-headers-')
+	headers=$(private "$vm/release.sh" $flavour)
+	headers=${headers#* }
 	common=$(needs "$headers" -common)
 	kbuild=$(needs "$headers" '^linux-kbuild-')
 	echo "setup: fetching $headers" >&2

@@ -108,11 +108,11 @@ Documentation/testing.rst says how to supply it by hand."
 
 # The result: vmlinuz, build/ (the headers) and modules/.
 fetch_kernel() {
-	image=$(depends "linux-image-$flavour" '^linux-image-')
-	release=${image#linux-image-}
+	pair=$("$vm/release.sh" "$flavour")
+	release=${pair#* linux-headers-}
 	headers=$(depends "linux-headers-$release" '^linux-(headers|kbuild)-')
 	# shellcheck disable=SC2086 # a list of words
-	unpack "$image" "linux-headers-$release" $headers
+	unpack $pair $headers
 
 	sed -i "s|/usr/src/|$1/usr/src/|" "$work/usr/src/linux-headers-$release/Makefile"
 	ln -s "boot/vmlinuz-$release" "$work/vmlinuz"
@@ -160,8 +160,8 @@ host)
 	# The two busybox packages replace each other, and either will do.
 	busybox=busybox
 	! command -v busybox >/dev/null || busybox=
-	packages $busybox cpio gcc iproute2 libc6-dev libelf1 libncurses-dev libpcap-dev make \
-		ncurses-base nftables python3 qemu-system-x86 tmux xz-utils
+	packages $busybox cpio gcc iproute2 libc6-dev libelf1 libevent-dev libncurses-dev \
+		libpcap-dev make ncurses-base nftables python3 qemu-system-x86 tmux xz-utils
 	;;
 kernel)
 	flavour=${2:-rt-amd64}
