@@ -10,7 +10,7 @@ say = $(if $(V),,@printf '  %-7s %s\n' '$(1)' '$@';)
 all: tools module
 
 help:
-	@echo 'make [KDIR=headers]   flnet.ko, libflnet, flnetctl, flnetd and the examples'
+	@echo 'make [KDIR=headers]   flnet.ko, libflnet, the programs and the examples'
 	@echo 'make demo             a ring of three nodes, in QEMU'
 	@echo 'make demo-io          a Ver.3 master and its slaves, in QEMU'
 	@echo 'make test             the simulator, then the kselftests in QEMU'

@@ -6,12 +6,14 @@ SYSCONFDIR ?= /etc
 # Handlers in tables share a signature, so some leave a parameter unused.
 warnings := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes $(if $(WERROR),-Werror)
 
-# A bare real-time box may lack these two. flnetctl is then built without what needs them.
+# A bare real-time box may lack these three. What needs them is then left out.
 has_header = $(shell $(CC) $(CPPFLAGS) -E -include $(1) -xc /dev/null >/dev/null 2>&1 && echo y)
 libs_of = $(shell pkg-config --libs $(1) 2>/dev/null || echo $(2))
 features := $(if $(call has_header,pcap.h),HAVE_PCAP) $(if $(call has_header,curses.h),HAVE_CURSES)
 ctl_libs = $(if $(filter HAVE_PCAP,$(features)),$(call libs_of,libpcap,-lpcap)) \
 	$(if $(filter HAVE_CURSES,$(features)),$(call libs_of,ncursesw,-lncursesw))
+has_libevent := $(call has_header,event2/event.h)
+gateway_libs = $(call libs_of,libevent_core,-levent_core)
 
 includes := $(features:%=-D%) -D_GNU_SOURCE -DFLNET_VERSION='"$(VERSION)"' \
 	-DFLNET_SYSCONFDIR='"$(SYSCONFDIR)"' -Iuapi -Itools/libflnet -Itools/include -Inet/flnet
@@ -24,20 +26,25 @@ config_sources := $(wildcard tools/config/*.c) $(addprefix net/flnet/core/,io_en
 tuning_sources := $(wildcard tools/tuning/*.c) $(config_sources)
 ctl_sources := $(wildcard tools/flnetctl/*.c tools/flnetctl/*/*.c) net/flnet/core/frame.c \
 	$(tuning_sources)
-daemon_sources := $(wildcard tools/flnetd/*.c) net/flnet/core/frame.c $(tuning_sources)
+daemon_sources := $(wildcard tools/flnetd/*.c tools/daemon/*.c) net/flnet/core/frame.c \
+	$(tuning_sources)
+gateway_sources := $(wildcard tools/gateway/*.c tools/gateway/*/*.c tools/daemon/*.c) \
+	$(config_sources)
 example_sources := $(wildcard tools/examples/*.c)
 
 static_lib := tools/libflnet/libflnet.a
 shared_lib := tools/libflnet/$(soname)
 flnetctl := tools/flnetctl/flnetctl
 flnetd := tools/flnetd/flnetd
+gateway := tools/gateway/flnet-gateway
 examples := $(example_sources:.c=)
 tool_targets := $(static_lib) $(shared_lib) tools/libflnet/libflnet.so $(flnetctl) $(flnetd) \
-	$(examples)
+	$(examples) $(if $(has_libevent),$(gateway))
 
 tools: $(tool_targets)
 	@$(if $(filter HAVE_PCAP,$(features)),:,echo 'flnetctl lacks analyze: install libpcap-dev.' >&2)
 	@$(if $(filter HAVE_CURSES,$(features)),:,echo 'flnetctl top is not live: install libncurses-dev.' >&2)
+	@$(if $(has_libevent),:,echo 'flnet-gateway is left out: install libevent-dev.' >&2)
 
 # Rewritten only when it changes, so that a library installed later is picked up.
 $(out)/features: FORCE
@@ -67,8 +74,11 @@ $(flnetctl): $(call objects,$(ctl_sources)) $(static_lib)
 $(flnetd): $(call objects,$(daemon_sources)) $(static_lib)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
+$(gateway): $(call objects,$(gateway_sources)) $(static_lib)
+	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(gateway_libs)
+
 $(examples): %: $(out)/obj/%.o $(static_lib)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 -include $(patsubst %.o,%.d,$(call objects,$(lib_sources) $(ctl_sources) $(daemon_sources) \
-	$(example_sources)))
+	$(gateway_sources) $(example_sources)))

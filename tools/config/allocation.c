@@ -4,7 +4,7 @@
 #include "config.h"
 #include "core/frame.h"
 
-enum key { KEY_MODE, KEY_INPUT, KEY_OUTPUT, KEY_INPUT_STATUS, KEY_OUTPUT_STATUS, KEYS };
+enum entry_key { KEY_MODE, KEY_INPUT, KEY_OUTPUT, KEY_INPUT_STATUS, KEY_OUTPUT_STATUS, KEYS };
 
 static const char *const key_names[KEYS] = {
 	"mode", "input", "output", "input_status", "output_status",
@@ -15,7 +15,7 @@ struct reader {
 	struct ini *ini;
 	bool users;
 	enum { IN_NONE, IN_ALLOCATION, IN_SETTINGS, IN_SLAVE } section;
-	unsigned int seen, placed;	/* bits of enum key: given, and with an address */
+	unsigned int seen, placed;	/* bits of enum entry_key: given, and with an address */
 	unsigned int line_of[FLNET_SLAVES_MAX];
 };
 
@@ -47,7 +47,7 @@ static int begin_slave(struct reader *reader, const char *name)
 }
 
 /* AREA, ADDRESS, and then WORDS unless that is NULL. A fixed slave may give WORDS alone. */
-static int read_place(struct reader *reader, const struct ini_entry *entry, enum key key,
+static int read_place(struct reader *reader, const struct ini_entry *entry, enum entry_key key,
 		      uint16_t *address, uint16_t *words)
 {
 	char *fields[3];
@@ -73,7 +73,7 @@ static int read_place(struct reader *reader, const struct ini_entry *entry, enum
 static int read_slave(struct reader *reader, const struct ini_entry *entry)
 {
 	struct flnet_io *io = last_io(reader);
-	enum key key = 0;
+	enum entry_key key = 0;
 
 	while (key < KEYS && strcmp(entry->key, key_names[key]) != 0)
 		key++;

@@ -12,6 +12,7 @@ struct parser {
 	struct ini *ini;
 	const struct section *section;
 	struct config_node *node;
+	enum plc_protocol protocol;
 	unsigned int setting_line[SETTINGS_MAX];
 	unsigned int tune_line, priority_line, allocation_line;
 };
@@ -31,16 +32,6 @@ int parse_device(const char *name)
 	    !parse_number(name + strlen("flnet"), &index) || index >= FLNET_MAX_DEVICES)
 		return -1;
 	return (int)index;
-}
-
-bool parse_yes_no(const char *text, bool *on)
-{
-	uint32_t number = 0;
-	const bool sound = flnet_parse_switch(text, &number) ||
-			   (parse_number(text, &number) && number <= 1);
-
-	*on = number;
-	return sound;
 }
 
 int parse_priority(const char *text, int *priority, char *error)
@@ -290,20 +281,60 @@ static int read_tag(struct parser *parser, const struct ini_entry *entry)
 
 static int begin_server(struct parser *parser, const char *name)
 {
-	struct config_server *server = &parser->config->server;
-
-	if (*name)
-		return ini_refuse(parser->ini, "[command-server] takes no name: it serves every node");
-	if (server->line)
-		return ini_refuse(parser->ini, "[command-server] is at line %u already",
-				  server->line);
-	server->line = parser->ini->line;
-	return 0;
+	return keys_begin(&parser->config->server.lines, parser->ini, "command-server", name);
 }
 
 static int read_server(struct parser *parser, const struct ini_entry *entry)
 {
 	return server_read(&parser->config->server, parser->ini, entry);
+}
+
+static int begin_gateway(struct parser *parser, const char *name)
+{
+	return keys_begin(&parser->config->gateway.lines, parser->ini, "gateway", name);
+}
+
+static int read_gateway(struct parser *parser, const struct ini_entry *entry)
+{
+	return gateway_read(&parser->config->gateway, parser->ini, entry);
+}
+
+static int begin_slmp(struct parser *parser, const char *name)
+{
+	parser->protocol = PLC_SLMP;
+	return keys_begin(&parser->config->gateway.port[PLC_SLMP].lines, parser->ini, "slmp", name);
+}
+
+static int begin_mewtocol(struct parser *parser, const char *name)
+{
+	parser->protocol = PLC_MEWTOCOL;
+	return keys_begin(&parser->config->gateway.port[PLC_MEWTOCOL].lines, parser->ini,
+			  "mewtocol", name);
+}
+
+static int read_port(struct parser *parser, const struct ini_entry *entry)
+{
+	return port_read(&parser->config->gateway, parser->protocol, parser->ini, entry);
+}
+
+static int end_port(struct parser *parser)
+{
+	return port_end(&parser->config->gateway, parser->protocol, parser->ini);
+}
+
+static int begin_poll(struct parser *parser, const char *name)
+{
+	return poll_begin(&parser->config->gateway, parser->ini, name);
+}
+
+static int read_poll(struct parser *parser, const struct ini_entry *entry)
+{
+	return poll_read(&parser->config->gateway, parser->ini, entry);
+}
+
+static int end_poll(struct parser *parser)
+{
+	return poll_end(&parser->config->gateway, parser->ini);
 }
 
 static const struct section {
@@ -315,6 +346,10 @@ static const struct section {
 	{ "node", begin_node, read_setting, end_node },
 	{ "tags", begin_tags, read_tag, NULL },
 	{ "command-server", begin_server, read_server, NULL },
+	{ "gateway", begin_gateway, read_gateway, NULL },
+	{ "slmp", begin_slmp, read_port, end_port },
+	{ "mewtocol", begin_mewtocol, read_port, end_port },
+	{ "poll", begin_poll, read_poll, end_poll },
 };
 
 static int end_section(struct parser *parser)
@@ -332,13 +367,14 @@ static int begin_section(struct parser *parser, const struct ini_entry *entry)
 			return parser->section->begin(parser, entry->value);
 	}
 	return ini_refuse(parser->ini,
-			  "there is no section [%.40s]: it must be [node NAME], [tags] or [command-server]",
+			  "there is no section [%.40s]: it must be [node NAME], [tags] or [command-server], or the gateway's [gateway], [slmp], [mewtocol] or [poll NAME]",
 			  entry->key);
 }
 
 static void empty(struct config *config)
 {
 	config->server = (struct config_server){};
+	gateway_empty(&config->gateway);
 	config->node_count = 0;
 	config->tag_count = 0;
 }
@@ -357,12 +393,12 @@ int config_parse(struct config *config, struct ini *ini)
 			error = parser.section->read(&parser, &entry);
 		else
 			error = ini_refuse(ini,
-					   "\"%.40s\" stands before any section: start with [node NAME]",
+					   "\"%.40s\" stands before any section: start with [node NAME] or [gateway]",
 					   entry.key);
 		if (error)
 			break;
 	}
-	error = error ?: end_section(&parser);
+	error = error ?: end_section(&parser) ?: gateway_end(&config->gateway, ini);
 	if (error)
 		empty(config);
 	return error;

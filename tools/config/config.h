@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* flnet.conf: the nodes that flnetd makes, and the tags that flnetctl knows. */
+/* flnet.conf: the nodes that flnetd makes, the tags that flnetctl knows, and the gateway. */
 #ifndef CONFIG_CONFIG_H
 #define CONFIG_CONFIG_H
 
-#include "ini.h"
-#include "place.h"
+#include "gateway.h"
 
-#define CONFIG_NAME_MAX	32
 #define CONFIG_TAGS_MAX	8192
 /* Above the usual control program, at 80, and below the kernel's own watchdogs. */
 #define TUNE_PRIORITY	85
@@ -30,23 +28,17 @@ struct tag {
 	struct place place;
 };
 
-#define ALLOWED_MAX	16
-
-/* Addresses are in the host's order. */
 struct config_server {
-	unsigned int line;	/* 0: there is none */
-	unsigned int keys_seen;
-	uint32_t listen;
+	struct lines lines;	/* without a .section, there is none */
+	uint32_t listen;	/* in the host's order */
 	bool write;
-	size_t allowed_count;	/* 0: everybody */
-	struct subnet {
-		uint32_t address, mask;
-	} allowed[ALLOWED_MAX];
-	char state[INI_LINE_MAX + 1];	/* a directory, or empty */
+	struct allow_list allow;
+	char state[TEXT_LEN];	/* a directory, or empty */
 };
 
 struct config {
 	struct config_server server;
+	struct config_gateway gateway;
 	size_t node_count;
 	size_t tag_count;
 	struct config_node nodes[FLNET_MAX_DEVICES];
@@ -61,7 +53,6 @@ int config_parse(struct config *config, struct ini *ini);
 const struct config_node *config_node_on(const struct config *config, const char *ifname);
 /* N of "flnetN", or -1. */
 int parse_device(const char *name);
-bool parse_yes_no(const char *text, bool *on);
 /* These two return as flnet_refuse() does, or 0. */
 int parse_priority(const char *text, int *priority, char *error);
 /* Adds one of the settings that the network can change. */
@@ -69,6 +60,5 @@ int parse_change(struct flnet_change *change, const char *name, char *value, cha
 
 /* server.c */
 int server_read(struct config_server *server, struct ini *ini, const struct ini_entry *entry);
-bool server_allows(const struct config_server *server, uint32_t address);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef FLNETCTL_H
 #define FLNETCTL_H
 
+#include <clock.h>
 #include <flnet.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -115,7 +116,6 @@ void json_region(const struct flnet_region *region);
 void json_place(const struct place *place);
 void json_upper(uint16_t uls, uint8_t lks);
 void json_station(const struct flnet_station *station);
-uint64_t monotonic_ns(void);
 uint64_t mean_lateness_ns(const struct flnet_lateness *lateness);
 bool has_ring(const struct flnet_self *self);
 bool is_own_node(const struct flnet_self *self, unsigned int node);

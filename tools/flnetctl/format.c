@@ -5,19 +5,6 @@
 
 #include "flnetctl.h"
 
-static uint64_t clock_ns(clockid_t clock)
-{
-	struct timespec now;
-
-	clock_gettime(clock, &now);
-	return (uint64_t)now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
-}
-
-uint64_t monotonic_ns(void)
-{
-	return clock_ns(CLOCK_MONOTONIC);
-}
-
 uint64_t mean_lateness_ns(const struct flnet_lateness *lateness)
 {
 	return lateness->samples ? lateness->total_ns / lateness->samples : 0;

@@ -109,7 +109,7 @@ static int parse_values(struct invocation *run)
 	const char *count = run->option[OPTION_COUNT];
 
 	run->device = run->option[OPTION_DEVICE] ? run->option[OPTION_DEVICE] : "flnet0";
-	run->start_ms = (int64_t)(monotonic_ns() / NSEC_PER_MSEC);
+	run->start_ms = monotonic_ms();
 	run->timeout_ms = -1;
 	run->interval_ms = -1;
 	if (count && (!parse_number(count, &run->count) || !run->count))
@@ -172,7 +172,7 @@ int check_options(const struct invocation *run, const char *command, unsigned in
 /* What remains of --timeout, or -1 without one. */
 int time_left_ms(const struct invocation *run)
 {
-	const int64_t passed_ms = (int64_t)(monotonic_ns() / NSEC_PER_MSEC) - run->start_ms;
+	const int64_t passed_ms = monotonic_ms() - run->start_ms;
 
 	if (run->timeout_ms < 0)
 		return -1;

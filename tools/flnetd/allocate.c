@@ -42,13 +42,13 @@ static void answer(struct exchange *exchange, unsigned int result, unsigned int 
 
 static bool is_locked(const struct draft *draft)
 {
-	return draft->state == OPEN && now_ms() < draft->expiry_ms;
+	return draft->state == OPEN && monotonic_ms() < draft->expiry_ms;
 }
 
 static bool may_begin(const struct exchange *exchange, const struct draft *draft, uint16_t lock_id)
 {
 	return !is_locked(draft) || lock_id == draft->lock_id ||
-	       (draft->opener.s_addr == exchange->client.sin_addr.s_addr &&
+	       (draft->opener.s_addr == exchange->route.client.sin_addr.s_addr &&
 		draft->opener_seq == exchange->request.seq);
 }
 
@@ -66,8 +66,8 @@ static void begin(const struct exchange *exchange, struct draft *draft, unsigned
 	*draft = (struct draft){
 		.state = OPEN,
 		.lock_id = id,
-		.expiry_ms = now_ms() + 1000LL * timeout_s,
-		.opener = exchange->client.sin_addr,
+		.expiry_ms = monotonic_ms() + 1000LL * timeout_s,
+		.opener = exchange->route.client.sin_addr,
 		.opener_seq = exchange->request.seq,
 		.allocation.count = total,
 	};

@@ -248,7 +248,7 @@ static bool find_node(struct exchange *exchange)
 		if (!node)
 			continue;
 		flnet_get_self(node, &self);
-		fit = 2 * (self.station.ip == exchange->asked.s_addr) +
+		fit = 2 * (self.station.ip == exchange->route.asked.s_addr) +
 		      (self.node == exchange->request.dna);
 		equals = fit > best ? 1 : equals + (fit == best);
 		if (fit > best) {

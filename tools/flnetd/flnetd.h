@@ -5,17 +5,9 @@
 #include <flnet.h>
 
 #include "../config/allocation.h"
-#include "../config/config.h"
-
-/* The exit codes. After the last two, to try again would be of no use, or do harm. */
-enum result { RESULT_OK, RESULT_FAILED, RESULT_BAD_INPUT, RESULT_TAKEN_BACK };
-
-/* service.c */
-void say(const char *format, ...) __printf(1, 2);
-void notify_manager(const char *state);
+#include "../daemon/daemon.h"
 
 /* nodes.c */
-int64_t now_ms(void);
 /* These two give NULL and errno if they cannot. */
 struct flnet *open_node(int index, unsigned int flags);
 struct flnet *open_local_node(int index, unsigned int flags);

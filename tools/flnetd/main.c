@@ -11,6 +11,8 @@
 #define LOOKS_A_SECOND	10
 #define TICK_MS		1000
 
+const char *const daemon_name = "flnetd";
+
 static struct config config;
 static struct config_server in_force;
 static const char *path;
@@ -40,9 +42,9 @@ static int parse_options(int argc, char **argv)
 	static const struct option options[] = {
 		{ "config", required_argument, NULL, 'c' },
 		{ "check", no_argument, NULL, 'k' },
-		{ "wait", required_argument, NULL, 'w' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
+		{ "wait", required_argument, NULL, 'w' },
 		{}
 	};
 	int option;
@@ -61,21 +63,11 @@ static int parse_options(int argc, char **argv)
 				break;
 			say("--wait \"%s\" must be 0 to %d whole seconds", optarg, WAIT_MAX_S);
 			return RESULT_BAD_INPUT;
-		case 'h':
-			print_help();
-			return RESULT_OK;
-		case 'V':
-			puts("flnetd " FLNET_VERSION);
-			return RESULT_OK;
 		default:
-			say("see flnetd --help");
-			return RESULT_BAD_INPUT;
+			return answer_option(option, print_help);
 		}
 	}
-	if (optind == argc)
-		return -1;
-	say("\"%s\" is no option: a file goes after --config", argv[optind]);
-	return RESULT_BAD_INPUT;
+	return refuse_arguments(argv + optind);
 }
 
 static bool load(void)
@@ -125,14 +117,14 @@ static enum result take_effect(bool *serves)
 static void run_until_stopped(int signals)
 {
 	struct signalfd_siginfo signal;
-	int64_t ticked_ms = now_ms();
+	int64_t ticked_ms = monotonic_ms();
 	bool signalled, serves;
 
 	for (;;) {
 		signalled = server_run(signals, TICK_MS) &&
 			    read(signals, &signal, sizeof(signal)) > 0;
-		if (signalled || now_ms() - ticked_ms >= TICK_MS) {
-			ticked_ms = now_ms();
+		if (signalled || monotonic_ms() - ticked_ms >= TICK_MS) {
+			ticked_ms = monotonic_ms();
 			store_news(&in_force);
 			tune_again();
 		}

@@ -4,7 +4,6 @@
 #include <limits.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <time.h>
 
 #include "flnetd.h"
 
@@ -16,14 +15,6 @@ static struct seen {
 	ino_t inode;		/* of its device, which a new node would not have; 0: none */
 	struct flnet_config config;
 } seen[FLNET_MAX_DEVICES];
-
-int64_t now_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000 + now.tv_nsec / NSEC_PER_MSEC;
-}
 
 struct flnet *open_node(int index, unsigned int flags)
 {

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The command server's sockets. Nothing here waits for a client. */
-#include <arpa/inet.h>
-#include <netinet/tcp.h>
 #include <poll.h>
 #include <unistd.h>
 
@@ -26,11 +24,6 @@ static struct client {
 static struct config_server policy;
 static int udp = -1, tcp = -1;
 
-union packet_info {
-	struct cmsghdr header;
-	uint8_t bytes[CMSG_SPACE(sizeof(struct in_pktinfo))];
-};
-
 static void drop(struct client *client)
 {
 	if (client->state == FREE)
@@ -43,23 +36,17 @@ static void drop(struct client *client)
 
 static int open_socket(int type, uint32_t address)
 {
-	const struct sockaddr_in own = {
-		AF_INET, htons(FLNET_PORT_COMMAND), { htonl(address) }, {}
-	};
-	const int fd = socket(AF_INET, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0), on = 1;
+	const int fd = open_listener(type, (struct endpoint){ address, FLNET_PORT_COMMAND });
 
-	/* The address may come after us, at boot. */
-	if (fd >= 0 && !setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &on, sizeof(on)) &&
-	    !(type == SOCK_STREAM ? setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) :
-				    setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &on, sizeof(on))) &&
-	    !bind(fd, (const struct sockaddr *)&own, sizeof(own)) &&
-	    (type != SOCK_STREAM || !listen(fd, CONNECTIONS_MAX)))
-		return fd;
-	say("the command server cannot have %s port %d: %s", type == SOCK_STREAM ? "TCP" : "UDP",
-	    FLNET_PORT_COMMAND, strerror(errno));
-	if (fd >= 0)
-		close(fd);
-	return -1;
+	if (fd < 0)
+		say("the command server cannot have %s port %d: %s",
+		    type == SOCK_STREAM ? "TCP" : "UDP", FLNET_PORT_COMMAND, strerror(errno));
+	return fd;
+}
+
+static bool is_allowed(const struct route *route)
+{
+	return allows(&policy.allow, ntohl(route->client.sin_addr.s_addr));
 }
 
 static void close_all(void)
@@ -80,13 +67,13 @@ bool server_configure(const struct config_server *wanted)
 {
 	size_t i;
 
-	if (!wanted->line || wanted->listen != policy.listen)
+	if (!wanted->lines.section || wanted->listen != policy.listen)
 		close_all();
 	policy = *wanted;
 	for (i = 0; i < CLIENTS_MAX; i++)
-		if (!server_allows(&policy, ntohl(clients[i].exchange.client.sin_addr.s_addr)))
+		if (!is_allowed(&clients[i].exchange.route))
 			drop(&clients[i]);
-	if (!policy.line || udp >= 0)
+	if (!policy.lines.section || udp >= 0)
 		return true;
 	udp = open_socket(SOCK_DGRAM, policy.listen);
 	tcp = udp < 0 ? -1 : open_socket(SOCK_STREAM, policy.listen);
@@ -97,19 +84,7 @@ bool server_configure(const struct config_server *wanted)
 
 static void send_datagram(struct client *client)
 {
-	const struct in_pktinfo from = { .ipi_spec_dst = client->exchange.asked };
-	union packet_info control = {
-		.header = { CMSG_LEN(sizeof(from)), IPPROTO_IP, IP_PKTINFO },
-	};
-	struct iovec part = { client->bytes, client->len };
-	const struct msghdr message = {
-		&client->exchange.client, sizeof(client->exchange.client), &part, 1, &control,
-		sizeof(control), 0,
-	};
-
-	memcpy(CMSG_DATA(&control.header), &from, sizeof(from));
-	/* If it is lost, the client asks again. */
-	sendmsg(udp, &message, 0);
+	send_response(udp, client->bytes, client->len, &client->exchange.route);
 	drop(client);
 }
 
@@ -118,7 +93,7 @@ static void expect_request(struct client *client)
 	client->state = READING;
 	client->done = 0;
 	client->len = FLNET_HEADER_BYTES;
-	client->active_ms = now_ms();
+	client->active_ms = monotonic_ms();
 }
 
 static void send_more(struct client *client)
@@ -196,51 +171,40 @@ static struct client *make_room(struct client *first, size_t count)
 
 static void take_connection(void)
 {
-	struct sockaddr_in from = {}, own = {};
-	socklen_t from_len = sizeof(from), own_len = sizeof(own);
-	const int fd = accept4(tcp, (struct sockaddr *)&from, &from_len,
-			       SOCK_CLOEXEC | SOCK_NONBLOCK);
+	struct sockaddr_in own = {};
+	socklen_t own_len = sizeof(own);
+	struct route route = {};
+	const int fd = accept_client(tcp, &route.client);
 	struct client *client;
-	const int on = 1;
 
 	if (fd < 0)
 		return;
-	if (!server_allows(&policy, ntohl(from.sin_addr.s_addr))) {
+	if (!is_allowed(&route)) {
 		close(fd);
 		return;
 	}
-	setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
 	getsockname(fd, (struct sockaddr *)&own, &own_len);
+	route.asked = own.sin_addr;
 	client = make_room(clients, CONNECTIONS_MAX);
 	client->fd = fd;
-	client->exchange = (struct exchange){
-		.policy = &policy, .client = from, .asked = own.sin_addr
-	};
+	client->exchange = (struct exchange){ .policy = &policy, .route = route };
 	expect_request(client);
 }
 
+/* JEM 1479 8.4.3: unicast only. One broadcast must not reset every node. */
 static void take_datagram(void)
 {
 	uint8_t bytes[sizeof(clients->bytes)];
-	struct iovec part = { bytes, sizeof(bytes) };
-	struct sockaddr_in from = {};
-	union packet_info control = {};
-	struct msghdr message = { &from, sizeof(from), &part, 1, &control, sizeof(control), 0 };
-	const ssize_t len = recvmsg(udp, &message, 0);
-	struct in_pktinfo to;
+	struct route route = {};
+	const ssize_t len = receive_request(udp, bytes, sizeof(bytes), &route);
 	struct client *client;
 
-	memcpy(&to, CMSG_DATA(&control.header), sizeof(to));
-	/* JEM 1479 8.4.3: unicast only. One broadcast must not reset every node. */
-	if (len < 0 || to.ipi_addr.s_addr != to.ipi_spec_dst.s_addr ||
-	    !server_allows(&policy, ntohl(from.sin_addr.s_addr)))
+	if (len < 0 || !is_allowed(&route))
 		return;
 	client = make_room(clients + CONNECTIONS_MAX, DATAGRAMS_MAX);
 	client->fd = -1;
-	client->active_ms = now_ms();
-	client->exchange = (struct exchange){
-		.policy = &policy, .client = from, .asked = to.ipi_addr
-	};
+	client->active_ms = monotonic_ms();
+	client->exchange = (struct exchange){ .policy = &policy, .route = route };
 	memcpy(client->bytes, bytes, len);
 	proceed(client, exchange_begin(&client->exchange, client->bytes, len));
 }
@@ -276,7 +240,7 @@ bool server_run(int other_fd, int timeout_ms)
 			send_more(client);
 		else if (fds[i].revents)
 			proceed(client, exchange_resume(&client->exchange));
-		if (now_ms() - client->active_ms > IDLE_MS)
+		if (monotonic_ms() - client->active_ms > IDLE_MS)
 			drop(client);
 	}
 	if (fds[CLIENTS_MAX].revents)

@@ -4,15 +4,13 @@
 #define FLNETD_SERVER_H
 
 #include <command.h>
-#include <netinet/in.h>
 
 #include "flnetd.h"
 
 /* One request, from its arrival until its response is made. */
 struct exchange {
 	const struct config_server *policy;
-	struct sockaddr_in client;
-	struct in_addr asked;		/* our address, to which it came */
+	struct route route;
 	struct flnet_frame request;
 	struct flnet *node;
 	struct flnet_self self;

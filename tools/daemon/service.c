@@ -5,7 +5,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "flnetd.h"
+#include "daemon.h"
 
 void say(const char *format, ...)
 {
@@ -18,7 +18,7 @@ void say(const char *format, ...)
 	for (c = line; *c; c++)
 		if (*c < ' ' || *c > '~')
 			*c = '?';
-	fprintf(stderr, "flnetd: %s\n", line);
+	fprintf(stderr, "%s: %s\n", daemon_name, line);
 }
 
 /* The one datagram of sd_notify(3), so that a box without systemd needs no library of it. */
