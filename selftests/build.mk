@@ -59,7 +59,7 @@ selftests: $(suite_programs) tools
 	@cp -r $(kselftest)/run_kselftest.sh $(kselftest)/kselftest $(suite)
 	@cp selftests/flnet/*.py selftests/guest/*.py selftests/lib/*.py \
 		selftests/host/*-1.conf selftests/flnet/settings $(suite)/flnet
-	@cp $(flnetctl) $(flnetd) $(examples) tools/examples/*.py $(suite)/bin
+	@cp $(flnetctl) $(flnetd) $(gateway) $(examples) tools/examples/*.py $(suite)/bin
 	@printf 'flnet:%s\n' $(notdir $(listed_programs)) \
 		>$(suite)/kselftest-list.txt
 

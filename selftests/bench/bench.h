@@ -97,6 +97,7 @@ void measure_lap(void);
 void measure_nodes(void);
 void measure_words(void);
 void measure_programs(void);
+void measure_gateway(void);
 void measure_load(void);
 
 #endif

@@ -19,6 +19,7 @@ static const struct part {
 	{ "nodes", measure_nodes },
 	{ "words", measure_words },
 	{ "programs", measure_programs },
+	{ "gateway", measure_gateway },
 	{ "load", measure_load },
 	{}
 };

@@ -12,14 +12,14 @@ top=$PWD
 build() {
 	payload=.build/bench-$2
 	mkdir -p "$payload" ".build/floor-$2"
-	make -s .build/bench/bench >/dev/null
+	make -s .build/bench/bench tools/gateway/flnet-gateway >/dev/null
 	flock .build/module.lock tools/vm/module.sh "$1" ".build/module-$2"
 	ln -sf "$top"/selftests/bench/floor/* ".build/floor-$2"
 	env -u MAKEFLAGS -u MAKELEVEL make -s -C "$1/build" M="$top/.build/floor-$2" W=1 \
 		KCFLAGS="-I$top/net/flnet -I$top/.build/module-$2/net/flnet" \
 		CONFIG_DEBUG_INFO_BTF_MODULES= modules
 	mkdir -p "$payload/bin"
-	cp .build/bench/bench "$payload/bin"
+	cp .build/bench/bench tools/gateway/flnet-gateway "$payload/bin"
 	cp ".build/floor-$2/flnet_floor.ko" ".build/module-$2/flnet.ko" selftests/bench/start.sh \
 		"$payload"
 }

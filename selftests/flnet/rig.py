@@ -17,6 +17,8 @@ CLONE_NEWNET = 0x40000000
 PATH = "/tmp/test.conf"
 # How long a kernel with lockdep and KASAN may keep a timer waiting, beyond what others do.
 SLACK_NS = 50_000_000 if os.path.exists("/proc/lockdep") else 0
+# For a test that no late token may disturb.
+TW = 255 if SLACK_NS else 50
 
 os.environ["PATH"] = f"{SUITE}/bin:{os.environ['PATH']}:/usr/sbin:/sbin"
 sys.path.append(os.path.join(SUITE, "kselftest"))
@@ -29,10 +31,10 @@ def new_namespace():
         "address add 192.168.250.1/24 dev eth1\naddress add 192.168.250.2/24 dev eth2\n")
 
 
-def make_ring(second="area1=4,4 area2=64,64"):
+def make_ring(second="area1=4,4 area2=64,64", tw=50):
     """flnet0 is node 1, and flnet1 node 2."""
-    equal(run("flnetctl add ifname=eth1 area1=0,4 area2=0,64 mft=50 name=press").stdout, "flnet0\n")
-    equal(ctl(f"add ifname=eth2 {second} mft=50 name=robot"), {"device": "flnet1"})
+    equal(run(f"flnetctl add ifname=eth1 area1=0,4 area2=0,64 mft=50 tw={tw} name=press").stdout, "flnet0\n")
+    equal(ctl(f"add ifname=eth2 {second} mft=50 tw={tw} name=robot"), {"device": "flnet1"})
     ctl("-d flnet1 status --wait 10")
 
 
@@ -51,13 +53,14 @@ def save(text, encoding="ascii"):
 
 
 @contextlib.contextmanager
-def daemon(text, arguments="", meanwhile=lambda: None):
+def daemon(text, arguments="", meanwhile=lambda: None, program="flnetd", **more):
     """From when it says that it is ready, until it has ended well."""
     save(text, "utf-16")
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
-        manager.bind("\0manager")
+        manager.bind("")
         manager.settimeout(20)
-        process = start(f"flnetd --config {PATH} {arguments}", env={**os.environ, "NOTIFY_SOCKET": "@manager"})
+        environment = {**os.environ, "NOTIFY_SOCKET": "@" + manager.getsockname()[1:].decode()}
+        process = start(f"{program} --config {PATH} {arguments}", env=environment, **more)
         try:
             meanwhile()
             equal(manager.recv(100), b"READY=1")

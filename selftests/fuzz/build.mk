@@ -17,6 +17,12 @@ $(out)/fuzz/profile_fuzz: $(call fuzz_objects,tools/libflnet/profile.c)
 $(out)/fuzz/config_fuzz $(out)/fuzz/allocation_fuzz: $(call fuzz_objects,$(config_sources))
 $(out)/fuzz/analyze_fuzz: $(call fuzz_objects,$(filter-out %/flnetctl/main.c %/flnetctl/commands.c,$(ctl_sources))) $(static_lib)
 $(out)/fuzz/analyze_fuzz: fuzz_libs = $(ctl_libs)
+$(out)/fuzz/slmp_fuzz $(out)/fuzz/mewtocol_fuzz: $(call fuzz_objects,selftests/fuzz/gateway.c \
+	$(wildcard tools/gateway/*/*.c) tools/config/plc.c tools/libflnet/memory.c \
+	$(addprefix tools/gateway/,access.c fault.c protocol.c read.c text.c write.c)) $(static_lib)
+$(out)/fuzz/command_fuzz: $(call fuzz_objects,$(addprefix tools/flnetd/,allocate.c commands.c) \
+	$(addprefix net/flnet/core/,frame.c io_entry.c) tools/libflnet/tables.c)
+$(out)/fuzz/command_fuzz: fuzz_libs = -Wl,--wrap=getrandom
 
 $(fuzzers): $(out)/fuzz/%: $(out)/fuzz/obj/selftests/fuzz/%.o
 	$(call say,LD)$(FUZZ_CC) $(sanitize) -fsanitize=fuzzer -o $@ $^ $(fuzz_libs)

@@ -7,11 +7,11 @@ import tempfile
 
 TOP = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
 
-os.environ["PATH"] = f"{TOP}/tools/flnetctl:{TOP}/tools/flnetd:{os.environ['PATH']}"
+os.environ["PATH"] = f"{TOP}/tools/flnetctl:{TOP}/tools/flnetd:{TOP}/tools/gateway:{os.environ['PATH']}"
 sys.path.append(f"{TOP}/selftests/lib")
-from check import contains, ctl, equal, parse, run, run_tests  # noqa: E402
+from check import contains, ctl, equal, parse, run, run_tests, start  # noqa: E402
 
-__all__ = ["TOP", "contains", "ctl", "equal", "main", "packages", "parse", "run"]
+__all__ = ["TOP", "contains", "ctl", "equal", "main", "packages", "parse", "run", "start"]
 
 
 def packages(*names):

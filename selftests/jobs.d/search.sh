@@ -26,5 +26,8 @@ job_fuzz() {
 	record profile selftests/fuzz/run.sh profile -seed=1 -runs=100000
 	record config selftests/fuzz/run.sh config -seed=1 -runs=100000
 	record allocation selftests/fuzz/run.sh allocation -seed=1 -runs=50000
+	record command selftests/fuzz/run.sh command -seed=1 -runs=50000
+	record slmp selftests/fuzz/run.sh slmp -seed=1 -runs=30000
+	record mewtocol selftests/fuzz/run.sh mewtocol -seed=1 -runs=30000
 	record analyze selftests/fuzz/run.sh analyze -seed=1 -runs=2000
 }

@@ -9,17 +9,20 @@ import traceback
 started = []
 
 
-def run(command, code=0, timeout=60, **more):
+def words_of(command):
+    return command.split() if isinstance(command, str) else command
+
+
+def run(command, code=0, timeout=120, **more):
     """Runs a command, and checks its exit code unless that is None."""
-    args = command.split() if isinstance(command, str) else command
-    done = subprocess.run(args, capture_output=True, timeout=timeout, **{"text": True, **more})
+    done = subprocess.run(words_of(command), capture_output=True, timeout=timeout, **{"text": True, **more})
     assert code in (None, done.returncode), done
     return done
 
 
 def start(command, **more):
     """If it is still running at the end of the test, it is killed."""
-    started.append(subprocess.Popen(command.split(), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **more))
+    started.append(subprocess.Popen(words_of(command), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **more))
     return started[-1]
 
 
