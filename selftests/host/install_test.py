@@ -59,12 +59,13 @@ def test_uninstall_leaves_only_the_configuration():
     make("install-dkms")
     wanted = {"/usr/local/" + name for name in (
         "bin/flnetctl", "sbin/flnetd", "lib/libflnet.so.1", "lib/systemd/system/flnetd.service",
-        "lib/udev/rules.d/60-flnet.rules", "share/man/man3/libflnet.3", "share/man/man4/flnet.4")}
+        "lib/udev/rules.d/60-flnet.rules", "share/man/man3/libflnet.3", "share/man/man4/flnet.4",
+        "sbin/flnet-gateway", "lib/systemd/system/flnet-gateway.service", "share/man/man8/flnet-gateway.8")}
     equal(wanted - staged(), set())
     assert f"/usr/src/flnet-{version()}/net/flnet/main.c" in staged()
     equal([path for path in stage().rglob("*") if path.stat().st_mode & 0o006 != 0o004], [])
     make("uninstall")
-    equal(staged(), {"/etc/flnet/flnet.conf"})
+    equal(staged(), {"/etc/flnet/flnet.conf", "/etc/flnet/gateway.conf"})
 
 
 def test_the_users_configuration_is_kept():
@@ -147,6 +148,7 @@ def test_completion_of_commands_and_options():
     completes("flnetctl read -t i", "flnetctl read -t i16 i32")
     completes("flnetctl read --type=f", "flnetctl read --type=f32")
     completes("flnetd --c", "flnetd --check --config")
+    completes("flnet-gateway --c", "flnet-gateway --check --config")
     completes("flnetd --wait ", "flnetd --wait")
 
 

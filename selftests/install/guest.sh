@@ -108,6 +108,27 @@ the_hardened_unit_can_tune() {
 	refused 'Read-only' sh -c "echo 0 >$unit/../sys/kernel/panic_on_warn"
 }
 
+# The guest's third serial port leads nowhere.
+the_gateway_serves_under_its_unit() {
+	equal "$(systemctl is-enabled flnet-gateway)" disabled
+	printf '[gateway]\nwrite = yes\n[mewtocol]\nlisten = 127.0.0.1\nserial = /dev/ttyS2\n' \
+		>>/etc/flnet/gateway.conf
+	systemctl enable --now flnet-gateway
+	# shellcheck disable=SC2016 # for bash, which has sockets
+	equal "$(bash -c 'exec 3<>/dev/tcp/127.0.0.1/9094; for command in WCSR00301 RDD0006400064; do
+		printf "%%01#$command**\r" >&3; read -rt 20 -d "$(printf "\r")" -u 3; printf %s "$REPLY"
+		done')" '%01$WC14%01$RD92101C'
+	contains "$(stty -F /dev/ttyS2 -a | paste -s)" 'speed 9600 baud'
+	contains "$(stty -F /dev/ttyS2 -a)" 'parenb parodd -cmspar cs8 -hupcl -cstopb'
+	equal "$(systemd-analyze verify --man=no flnet-gateway.service 2>&1)" ''
+	systemd-analyze security --threshold=25 flnet-gateway.service
+	systemd-analyze security flnet-gateway.service | tail -n 1 >/dev/console
+	undisturbed systemctl restart flnet-gateway
+	dpkg --purge flnet-gateway
+	test ! -e /etc/flnet/gateway.conf
+	equal "$(systemctl list-units --all --no-legend 'flnet-gateway*')" ''
+}
+
 restart_stop_and_reload_leave_the_ring_alone() {
 	for verb in restart stop start reload; do
 		undisturbed systemctl $verb flnetd
@@ -206,7 +227,7 @@ packages)
 		a_member_of_the_group_maps_it another_user_cannot a_service_can_wait_for_the_device \
 		the_ports_are_reserved_beside_the_users_own bash_completes_the_devices \
 		systemd_finds_the_units_sound_and_hardened the_hardened_unit_can_tune \
-		restart_stop_and_reload_leave_the_ring_alone \
+		the_gateway_serves_under_its_unit restart_stop_and_reload_leave_the_ring_alone \
 		a_bad_file_is_refused_and_leaves_the_ring_alone \
 		an_upgrade_restarts_the_daemon_and_leaves_the_ring_alone \
 		the_unit_loads_the_module_again the_unit_tries_again_for_a_late_interface \

@@ -40,7 +40,7 @@ boot() {
 	$sudo mke2fs -q -t ext4 -d "$work/$1" "$work/$1.img"
 	timeout --foreground "${FLNET_VM_TIMEOUT:-900}" qemu-system-x86_64 -accel tcg -m 1024 \
 		-nodefaults -display none -no-reboot \
-		-serial "file:$logs/$1-console.log" -serial "file:$work/$1.serial" \
+		-serial "file:$logs/$1-console.log" -serial "file:$work/$1.serial" -serial null \
 		-drive "file=$work/$1.img,format=raw,if=virtio,cache=unsafe" \
 		-kernel "$kernel" -initrd "$work/$1/boot/initrd.img-${kernel##*/vmlinuz-}" \
 		-append "root=/dev/vda rw console=ttyS0 loglevel=3 edd=off tsc=reliable oops=panic \

@@ -118,4 +118,4 @@ _flnet()
 	fi
 }
 
-complete -F _flnet flnetctl flnetd
+complete -F _flnet flnetctl flnetd flnet-gateway

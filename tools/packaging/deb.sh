@@ -14,8 +14,8 @@ result=.build/deb
 tree=$result/flnet-$version
 umask 022
 
-tools/vm/setup.sh packages build-essential debhelper dh-dkms libncurses-dev libpcap-dev \
-	pkgconf python3-docutils
+tools/vm/setup.sh packages build-essential debhelper dh-dkms libevent-dev libncurses-dev \
+	libpcap-dev pkgconf python3-docutils
 [ "$1" != --setup ] || exit 0
 
 rm -rf $result

@@ -19,7 +19,7 @@ UDEVRULESDIR ?= $(searched)/udev/rules.d
 SYSUSERSDIR ?= $(searched)/sysusers.d
 
 packaging := tools/packaging
-config_file = $(SYSCONFDIR)/flnet/flnet.conf
+config_dir = $(SYSCONFDIR)/flnet
 completions = $(DATADIR)/bash-completion/completions
 
 RST2MAN ?= $(shell command -v rst2man || command -v rst2man.py)
@@ -47,6 +47,10 @@ service_files = \
 	fill:$(packaging)/flnet-ports.service.in:$(UNITDIR)/flnet-ports.service \
 	644:$(packaging)/flnet.rules:$(UDEVRULESDIR)/60-flnet.rules \
 	644:$(packaging)/flnet.sysusers:$(SYSUSERSDIR)/flnet.conf
+gateway_files = \
+	755:$(gateway):$(SBINDIR)/flnet-gateway \
+	link:flnetctl:$(completions)/flnet-gateway \
+	fill:$(packaging)/flnet-gateway.service.in:$(UNITDIR)/flnet-gateway.service
 man_files = $(foreach page,$(pages),$(call page_file,$(page),$(call section_of,$(page))))
 
 # All that DKMS needs to build the module.
@@ -71,6 +75,11 @@ $(if $(V),,@printf '  INSTALL %s\n' $(call destination,$(1));) \
 
 endef
 put = $(foreach file,$(1),$(call put_file,$(file)))
+
+# The user's own file is never replaced.
+put_config = @config='$(DESTDIR)$(config_dir)/$(notdir $(1))'; \
+	if [ -e "$$config" ] || [ -L "$$config" ]; then echo "  KEEP    $$config"; \
+	else echo "  INSTALL $$config" && $(call put_644,$(1),"$$config"); fi
 
 # A staged install, or one into a user's own directories, leaves the running system alone.
 live = $(if $(DESTDIR),,$(filter 0,$(shell id -u)))
@@ -100,10 +109,12 @@ install-man: man
 
 install-service: tools
 	$(call put,$(service_files))
-	@config='$(DESTDIR)$(config_file)'; \
-	if [ -e "$$config" ] || [ -L "$$config" ]; then echo "  KEEP    $$config"; \
-	else echo "  INSTALL $$config" && $(call put_644,tools/flnetd/flnet.conf,"$$config"); fi
-	$(if $(live),@$(packaging)/service.sh installed '$(config_file)')
+	$(call put_config,tools/flnetd/flnet.conf)
+ifdef has_libevent
+	$(call put,$(gateway_files))
+	$(call put_config,tools/gateway/gateway.conf)
+endif
+	$(if $(live),@$(packaging)/service.sh installed '$(config_dir)/flnet.conf')
 
 install-module: $(built_module)
 	@$(module_script) install
@@ -117,7 +128,8 @@ install-dkms: install-tools install-man install-service $(if $(DESTDIR),,$(built
 uninstall:
 	$(if $(live),@$(packaging)/service.sh removing '$(UNITDIR)')
 	@$(module_script) uninstall
-	@rm -fv $(foreach file,$(tool_files) $(service_files) $(man_files),$(call destination,$(file)))
+	@rm -fv $(foreach file,$(tool_files) $(service_files) $(gateway_files) $(man_files), \
+		$(call destination,$(file)))
 	@test ! -d '$(DESTDIR)$(LIBEXECDIR)/flnet' || rmdir '$(DESTDIR)$(LIBEXECDIR)/flnet'
 	$(if $(live),@ldconfig && $(packaging)/service.sh removed)
 

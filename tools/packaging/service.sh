@@ -14,6 +14,11 @@ systemd_runs() {
 	[ -d /run/systemd/system ]
 }
 
+# Without libevent there is none.
+gateway_unit() {
+	systemctl list-unit-files --no-legend flnet-gateway.service | cut -d ' ' -f 1
+}
+
 reload() {
 	! systemd_runs || systemctl daemon-reload
 	[ ! -S /run/udev/control ] || udevadm control --reload
@@ -32,7 +37,8 @@ installed)
 	systemctl --quiet enable flnet-ports.service
 	if systemd_runs; then
 		systemctl start flnet-ports.service
-		systemctl try-restart flnetd.service
+		# shellcheck disable=SC2046 # a list of words
+		systemctl try-restart flnetd.service $(gateway_unit)
 	fi
 	# flnetd would load the module, and a first "insmod flnet.ko ifname=..." then fail.
 	systemctl --quiet is-enabled flnetd.service ||
@@ -41,8 +47,10 @@ installed)
 removing)
 	# Units of the same name elsewhere belong to a package.
 	[ -f "$2/flnetd.service" ] && command -v systemctl >/dev/null || exit 0
-	! systemd_runs || systemctl stop flnetd.service flnet-ports.service
-	systemctl --quiet disable flnetd.service flnet-ports.service
+	for unit in $(gateway_unit) flnetd.service flnet-ports.service; do
+		! systemd_runs || systemctl stop "$unit"
+		systemctl --quiet disable "$unit"
+	done
 	;;
 removed)
 	reload
