@@ -279,6 +279,19 @@ def test_an_allocation_from_and_to_a_file():
         equal(run("flnetctl allocation").stdout, text)
 
 
+def test_the_lock_lasts_longer_for_more_slaves():
+    with open("/tmp/slaves.conf", "w") as file:
+        file.write("[allocation]\nformat = 1\n")
+        file.writelines(f"[slave {n}]\nmode = fixed\ninput = 4\noutput = 2\n" for n in range(2, 42))
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as master:
+        master.bind((ONE, 55004))
+        master.settimeout(60)
+        tool = start(f"flnetctl allocate {ONE} /tmp/slaves.conf")
+        equal(master.recv(2000)[64:72], words(1, 40, 0, 100))
+        tool.kill()
+        tool.wait()
+
+
 def test_a_master_that_is_put_back_keeps_its_allocation():
     with daemon(SERVER + MASTER):
         allocate(1, 1, SLAVE_3)

@@ -5,8 +5,8 @@
 #include "../config/allocation.h"
 #include "flnetctl.h"
 
-/* Time for 248 slaves, with a resend here and there. */
-#define LOCK_TIMEOUT_S	60
+/* The lock is for the whole allocation, and a slow master may take a second for each slave. */
+#define LOCK_TIMEOUT_S(slaves)	(60 + (slaves))
 
 static struct stored stored;
 
@@ -51,7 +51,7 @@ static int upload(struct invocation *run, bool area_bit)
 	const struct flnet_allocation *allocation = &stored.allocation;
 	struct allocate_request part = {
 		.total = htole16(allocation->count),
-		.lock_timeout_s = htole16(LOCK_TIMEOUT_S),
+		.lock_timeout_s = htole16(LOCK_TIMEOUT_S(allocation->count)),
 	};
 	struct flnet_request request;
 	const struct allocate_response *response = (const void *)request.outcome.data;
