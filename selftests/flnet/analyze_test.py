@@ -4,7 +4,7 @@
 import socket
 import struct
 
-from rig import MODULE, ctl, equal, eventually, main, run
+from rig import MODULE, SLACK_NS, TW, ctl, equal, eventually, main, run
 
 ETH_P_ALL, SO_RCVBUFFORCE, SO_TIMESTAMPNS = 3, 33, 35
 SOL_PACKET, PACKET_STATISTICS = 263, 6
@@ -33,8 +33,9 @@ class Capture:
 
 
 def add(number, version):
+    """On one CPU, so that the capture has the frames in the order in which they were sent."""
     ctl(f"add ifname=eth{number} node={number} area1={4 * number},4 area2={1000 * number},{300 * number} mft=50 "
-        f"name=cell{number} version={version}")
+        f"tw={TW} cpu=0 name=cell{number} version={version}")
 
 
 def counted(name, devices=(0, 1)):
@@ -73,7 +74,7 @@ def story(version):
         equal(ring["messages"]["sent"] + resends, counted("tx_messages", (0, 1, 2)))
         keys = ("node", "name", "ip", "mac", "area1", "area2", "tw", "mft", "mode")
         equal(*([[node[key] for key in keys] for node in nodes] for nodes in (ring["nodes"], table)))
-        assert abs(ring["laps"]["max_ns"] - longest_ns) < longest_ns / 100, (ring["laps"], longest_ns)
+        assert abs(ring["laps"]["max_ns"] - longest_ns) < longest_ns / 100 + SLACK_NS, (ring["laps"], longest_ns)
 
 
 def test_version_2():

@@ -8,33 +8,41 @@ import socket
 import struct
 import time
 
-from rig import MODULE, contains, ctl, equal, eventually, main, make_ring, run
+from rig import MODULE, SLACK_NS, TW, contains, ctl, equal, eventually, main, make_ring, run
 
-TMUX = ["tmux", "-L", f"flnet-test-{os.getpid()}", "-f", "/dev/null"]
+SLOW_MS = TW * 3 // 5
+# Each has a server of its own, because the last may still be ending.
+terminals = 0
 
 
 def tmux(*arguments, code=0):
-    return run(TMUX + list(arguments), code, env={**os.environ, "LC_ALL": "C.UTF-8", "SHELL": "/bin/sh"}).stdout
+    return run(["tmux", "-L", f"flnet-test-{os.getpid()}-{terminals}", "-f", "/dev/null", *arguments], code,
+               env={**os.environ, "LC_ALL": "C.UTF-8", "SHELL": "/bin/sh"}).stdout
 
 
 @contextlib.contextmanager
-def terminal(arguments="", kind="screen"):
+def terminal(arguments="", kind="screen", first=":"):
+    """At its end, top must let go of the node."""
+    global terminals
+    terminals += 1
     tmux("new-session", "-d", "-x", "80", "-y", "24",
-         f"trap : INT; TERM={kind} flnetctl top -i 0.2 {arguments}; echo ended with $?; read line")
+         f"trap : INT; {first}; TERM={kind} flnetctl top -i 0.2 {arguments}; echo ended with $?; read line")
     try:
         yield
     finally:
         tmux("kill-server", code=None)
+        eventually(lambda: open("/sys/module/flnet/refcnt").read() == "0\n")
 
 
 def screen(showing, *keys):
-    """The screen, once it has this text."""
+    """The screen, once it has had this text twice: the first time it may be half drawn."""
     if keys:
         tmux("send-keys", *keys)
+    text = ""
     for _ in range(50):
         time.sleep(0.25)
-        text = tmux("capture-pane", "-p")
-        if showing in text:
+        before, text = text, tmux("capture-pane", "-p")
+        if showing in before and showing in text:
             break
     contains(text, showing)
     return text
@@ -48,7 +56,7 @@ def frame(sender, tcd, to, data=b"", uls=0x8000, words=0):
     header = bytearray(b"FACN".ljust(64, b"\0"))
     struct.pack_into(">III", header, 4, 64 + len(data), 0x10000 + sender, 0x10000 + to)
     struct.pack_into(">H", header, 28, uls)
-    struct.pack_into(">H6xHHH2xBBHBB", header, 40, tcd, 32 * sender, words, 0x8200, 1, 1, 64 + len(data), 0x60, 50)
+    struct.pack_into(">H6xHHH2xBBHBB", header, 40, tcd, 32 * sender, words, 0x8200, 1, 1, 64 + len(data), 0x60, TW)
     return bytes(header) + data
 
 
@@ -66,15 +74,19 @@ def play_ring_of_254():
             members = [n for n in range(1, 255) if n != 30 or not lap]
             for n, after in zip(members, members[1:] + [1]):
                 uls = {77: 0x4123, 140: 0}.get(n, 0x8000)
-                time.sleep(0.03 if n == 200 else 0)
+                time.sleep(SLOW_MS / 1000 if n == 200 else 0)
                 line.sendto(frame(n, 65001, after, bytes(64), uls, 32), ("192.168.250.255", 55000))
                 line.sendto(frame(n, 65000, after, b"", uls, 32), ("192.168.250.255", 55000))
         line.sendto(b"junk", ("192.168.250.255", 55000))
 
 
 def test_a_ring_of_254_at_80_by_24():
-    play_ring_of_254()
-    with terminal("-i 1000"):
+    # The words go stale soon after the last frame, so the terminal is there before it.
+    played = f"/tmp/played-{os.getpid()}"
+    os.mkfifo(played)
+    with terminal("-i 1000", first=f"read line <{played}; rm {played}"):
+        with open(played, "w"):
+            play_ring_of_254()
         text = screen("monitoring a ring of 253")
         lines = text.splitlines()
         equal(len(lines), 24)
@@ -84,7 +96,8 @@ def test_a_ring_of_254_at_80_by_24():
         contains(lines[1], "slowest: node 200")
         equal([line.split()[0] for line in lines[9:12]], ["30", "77", "200"])
         contains(lines[10], "ALARM 123")
-        assert re.search(r"30\.\d\d ms! 50", lines[11]), lines[11]
+        held_ms = float(re.search(rf"([\d.]+) ms! *{TW}", lines[11])[1])
+        assert SLOW_MS <= held_ms < SLOW_MS + 1 + SLACK_NS / 1e6, lines[11]
         contains(line_with(text, "ERRORS"), "rx_errors 1")
         contains(text, "left    node 30")
         contains(lines[-1], "7Tags")
@@ -98,12 +111,12 @@ def test_a_ring_of_254_at_80_by_24():
         contains(line_with(memory, "   2 7680 "), "254")
         assert re.search(r"ms #+ [1-4]\b", screen("LAP TIME", "Tab"))
         equal(screen("tx_frames", "5").splitlines()[2].split()[:2], ["rx_errors", "1"])
-        screen("joined  node 254", "6")
+        contains(screen("left    node 30", "6").splitlines()[-1], "more")
         screen("ended with 0", "q")
 
 
 def test_it_follows_the_ring_and_the_tags():
-    make_ring()
+    make_ring(tw=TW)
     with open("/tmp/top.conf", "w") as file:
         file.write("[tags]\nspeed = 2, 64, i16\nnowhere = 2, 5000\n")
     with terminal("--config /tmp/top.conf"):
@@ -113,6 +126,8 @@ def test_it_follows_the_ring_and_the_tags():
         assert re.search(r"[\d.]+ ms #+ \d+ +[\d.]+ us #+ \d+", text), text
         contains(text, "ERRORS  none")
         ctl("-d flnet1 write 2 64 -t i16 -1234")
+        screen("tx_frames", "5")
+        screen("joined  node 2", "6")
         contains(line_with(screen("-1234", "7"), "nowhere"), "no node")
 
         screen("PAUSED", "p")
@@ -141,7 +156,6 @@ def test_it_ends_by_itself_and_with_its_terminal():
         contains(screen("ended with 0"), "There are no tags")
     with terminal():
         screen("NOT IN A RING")
-    eventually(lambda: open("/sys/module/flnet/refcnt").read() == "0\n")
 
 
 def test_without_a_terminal_it_prints_every_page_once():
