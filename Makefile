@@ -15,6 +15,7 @@ help:
 	@echo 'make demo-io          a Ver.3 master and its slaves, in QEMU'
 	@echo 'make test             the simulator, then the kselftests in QEMU'
 	@echo 'make test-all         the same, and the fuzzers, a debug kernel and other kernels'
+	@echo 'make test-debug       every kselftest on the debug kernel, which takes over an hour'
 	@echo 'make test-install     installs the packages and a clone, on Debian in QEMU'
 	@echo 'make run_tests        the kselftests on this box, as root'
 	@echo 'make bench            the benchmark in QEMU, or with NICS=eth1,eth2 on this box'
@@ -41,6 +42,9 @@ test:
 test-all:
 	@selftests/run.sh --all
 
+test-debug:
+	@selftests/run.sh --debug
+
 lint:
 	@.ci/lint
 
@@ -53,5 +57,5 @@ include tools/build.mk
 include tools/packaging/install.mk
 -include selftests/build.mk
 
-.PHONY: all help module tools demo demo-io test test-all lint clean
+.PHONY: all help module tools demo demo-io test test-all test-debug lint clean
 .DELETE_ON_ERROR:

@@ -1,16 +1,17 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 #
-#   jobs.sh --quick | --all   lists the jobs of make test, or of make test-all
-#   jobs.sh LOGS JOB          runs one into LOGS/*.tap, and prints that at the end
+#   jobs.sh --quick | --all | --debug   lists the jobs of make test, test-all or test-debug
+#   jobs.sh LOGS JOB                    runs one into LOGS/*.tap, and prints that at the end
 #
-# A job is a function job_NAME in jobs.d. Each file there adds its jobs to $quick or
-# to $rest, the longest first, and to $own_guests the kselftests that it runs itself.
+# A job is a function job_NAME in jobs.d. Each file there adds its jobs to $quick, $rest
+# or $debug, the longest first, and to $own_guests the kselftests that it runs itself.
 set -eu
 
 suite=.build/kselftest
 quick=
 rest=
+debug=
 own_guests=smp_test
 
 # record NAME COMMAND...: logs a program's TAP. One that prints none is a test itself.
@@ -30,7 +31,8 @@ guest() {
 	smp=
 	[ "$1" != --smp ] || { smp=$1 && shift; }
 	tests=$(grep -E "$@" $suite/kselftest-list.txt | sed 's/^/-t /' | tr '\n' ' ')
-	record guest tools/vm/run.sh ${smp:+"$smp"} $suite "./run_kselftest.sh $tests"
+	record guest tools/vm/run.sh ${smp:+"$smp"} $suite \
+		"./run_kselftest.sh -o ${FLNET_VM_TIMEOUT:-900} $tests"
 }
 
 for file in selftests/jobs.d/*.sh; do
@@ -42,6 +44,7 @@ export own_guests
 case $1 in
 --quick) echo "$quick" ;;
 --all) echo "$rest $quick" ;;
+--debug) echo "$debug" ;;
 *)
 	logs=$1
 	job=$2

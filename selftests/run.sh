@@ -3,6 +3,7 @@
 #
 #   run.sh              make test
 #   run.sh --all        make test-all
+#   run.sh --debug      make test-debug
 #   run.sh JOB...       those jobs of jobs.d alone
 #
 # Sets up this machine, runs as many jobs at a time as there are CPUs, and counts.

@@ -6,6 +6,8 @@
 
 quick="$quick stress"
 rest="$rest debug_races debug_allocation endurance"
+debug="$debug debug_command debug_gateway debug_tools debug_ring debug_messages debug_others"
+debug="$debug debug_smp debug_races debug_allocation"
 own_guests="$own_guests|teardown_test|caller_test"
 
 # The debug kernel takes long to unpack Python, which these tests do not need.
@@ -35,19 +37,44 @@ job_endurance() {
 	races smp_test teardown_test
 }
 
-# timed PATTERN: on the debug kernel, with two CPUs that count instructions.
+# timed GREP-ARGUMENT...: on the debug kernel, with two CPUs that count instructions.
 timed() {
-	export FLNET_KERNEL=debug FLNET_VM_CPUS=2
-	leave_out_python
-	guest "$1"
+	export FLNET_KERNEL=debug FLNET_VM_CPUS=2 FLNET_VM_TIMEOUT="${FLNET_VM_TIMEOUT:-7200}"
+	guest "$@"
 }
 
+of_ring=':(token|join|cyclic|link|device|events)_test$'
+of_messages=':(client|server|socket|program)_test$'
+
 job_debug_ring() {
-	timed ':(token|join|cyclic|link|device|events)_test$'
+	leave_out_python
+	timed "$of_ring"
 }
 
 job_debug_messages() {
-	timed ':(client|server|socket|program)_test$'
+	leave_out_python
+	timed "$of_messages"
+}
+
+job_debug_others() {
+	timed -v "$of_ring|$of_messages|\.py\$|:(smp|teardown|caller)_test"
+}
+
+job_debug_command() {
+	timed command_test
+}
+
+job_debug_gateway() {
+	timed gateway_
+}
+
+job_debug_tools() {
+	timed "$(grep '\.py$' "$suite/kselftest-list.txt" | grep -vE 'command_test|gateway_')"
+}
+
+job_debug_smp() {
+	export FLNET_KERNEL=debug
+	races smp_test
 }
 
 job_debug_races() {

@@ -136,7 +136,7 @@ fetch_source() {
 build_debug_kernel() {
 	packages bc bison flex gcc libc6-dev libelf-dev make xz-utils
 	unpack "$source_package"
-	say "building the debug kernel, which takes about 23 minutes of CPU time"
+	say "building the debug kernel, which takes up to 23 minutes of CPU time"
 	tar -C "$work/usr/src" -xf "$work/usr/src/$source_package.tar.xz"
 	"$vm/debug-kernel.sh" "$work/usr/src/$source_package" "$work"
 	rm -r "${work:?}/usr"
