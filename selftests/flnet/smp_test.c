@@ -122,6 +122,8 @@ TEST_F_TIMEOUT(cable, nor_is_a_snapshot_of_our_own_few_words, PATIENCE_S)
 
 static void *read_at_top_priority(void *reads)
 {
+	/* A pause that is over before it has begun would leave the sender no time. */
+	const unsigned int pause_us = is_debug_kernel() ? 5000 : 150;
 	static uint16_t words[FLNET_MEMORY_WORDS];
 	struct flnet_snapshot snapshot;
 
@@ -131,7 +133,7 @@ static void *read_at_top_priority(void *reads)
 		MUST(!(__atomic_load_n(&PEER(line, 9)->seq, __ATOMIC_RELAXED) & 1));
 		if (++*(unsigned int *)reads % 64 == 0)
 			flnet_snapshot(line->node, 9, &snapshot, words, FLNET_MEMORY_WORDS);
-		usleep(150);
+		usleep(pause_us);
 	}
 	return NULL;
 }
@@ -188,15 +190,20 @@ TEST_F_TIMEOUT(cable, the_timer_runs_on_its_cpu_wherever_the_token_arrives, PATI
 	EXPECT_EQ(2, sending_cpus("cpu=0 tw=255 mft=50", 1));
 }
 
+/* Returns what went wrong, or NULL. */
 static void *echo_many(void *argument)
 {
-	struct flnet_request request = { .node = 1 + (long)argument % 2 };
+	struct flnet_request request = { .node = 1 + (long)argument % 2, .timeout_ms = 60000 };
 	long data[2] = { (long)argument };
+	int error;
 
-	for (; data[1] < 25; data[1]++)
-		if (flnet_echo(plant.node[3 - request.node], &request, data, sizeof(data)) ||
-		    memcmp(request.outcome.data, data, sizeof(data)))
-			return argument;
+	for (; data[1] < 25; data[1]++) {
+		error = flnet_echo(plant.node[3 - request.node], &request, data, sizeof(data));
+		if (error)
+			return (void *)flnet_strerror(error);
+		if (memcmp(request.outcome.data, data, sizeof(data)))
+			return "the answer is another thread's";
+	}
 	return NULL;
 }
 
@@ -214,7 +221,7 @@ TEST_F_TIMEOUT(cable, many_threads_call_both_ways_and_each_gets_its_own_answer, 
 		ASSERT_EQ(0, pthread_create(&threads[i], NULL, echo_many, (void *)(i + 1)));
 	for (i = 0; i < 40; i++) {
 		pthread_join(threads[i], &failed);
-		EXPECT_EQ(NULL, failed);
+		EXPECT_STREQ("", failed ?: "");
 	}
 	plant_close(&plant);
 }

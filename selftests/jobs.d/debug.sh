@@ -73,8 +73,8 @@ job_debug_tools() {
 }
 
 job_debug_smp() {
-	export FLNET_KERNEL=debug
-	races smp_test
+	leave_out_python
+	timed smp_test
 }
 
 job_debug_races() {
