@@ -196,9 +196,10 @@ def test_a_newcomer_replaces_the_client_that_matters_least():
 
 def test_an_idle_client_is_dropped():
     with gateway("idle = 2"):
-        busy, slow, forgotten = connect(), connect(), connect(kind=UDP)
+        busy, forgotten = connect(), connect(kind=UDP)
         equal(outcome(forgotten, 0x0801, 0, b"\1\0" + point(D, 0)), (0, b""))
         with within(2, 2.8):
+            slow = connect()
             for byte in slmp(0x0101):
                 equal(read_words(busy, D, 0), [0])
                 if ask(slow, bytes([byte]), 0.5) is not None:

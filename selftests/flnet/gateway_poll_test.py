@@ -104,7 +104,8 @@ def test_a_plc_that_stops_answering_and_comes_back():
                     plc.set(D, 0, 7)
                     peer_sees(1, 0, 0x8009)
                     plc.mute = True
-                    with within(1, 1.4):
+                    # The first of its two tries may be under way already.
+                    with within(0.95, 1.4):
                         health_is(0)
                     equal(peek(2, 0), [left])
                     plc.mute = False

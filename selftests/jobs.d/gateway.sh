@@ -3,7 +3,7 @@
 # flnet-gateway.
 # shellcheck disable=SC2154 # jobs.sh sets them
 
-quick="$quick gateway"
+quick="gateway $quick"
 rest="$rest mcprotocol"
 own_guests="$own_guests|gateway_"
 

@@ -90,7 +90,7 @@ static void end_cycle(struct poll *poll)
 		fault = store_failure(poll);
 	else if (poll->inward.count)
 		fault = image_store(&poll->inward);
-	if (fault == FAULT_BUSY && monotonic_ms() - poll->storing_ms < BRACKET_WAIT_MS) {
+	if (fault == FAULT_BUSY && monotonic_ms() - poll->storing_ms <= BRACKET_WAIT_MS) {
 		watch(poll->timer, -1, 0, BRACKET_RETRY_MS);
 		return;
 	}
@@ -224,7 +224,7 @@ static void fail_all(void)
 	size_t i;
 
 	for (i = 0; i < POLLS_MAX && polls[i]; i++)
-		while (store_failure(polls[i]) == FAULT_BUSY && monotonic_ms() < end_ms)
+		while (store_failure(polls[i]) == FAULT_BUSY && monotonic_ms() <= end_ms)
 			nanosleep(&pause, NULL);
 }
 

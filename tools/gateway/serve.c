@@ -72,7 +72,8 @@ static enum step take_step(struct session *session)
 	size_t used;
 
 	dialogue->now_ms = now_ms;
-	dialogue->may_wait = !session->waiting_ms || now_ms - session->waiting_ms < BRACKET_WAIT_MS;
+	dialogue->may_wait = !session->waiting_ms ||
+			     now_ms - session->waiting_ms <= BRACKET_WAIT_MS;
 	dialogue->fault = FAULT_NONE;
 	dialogue->reply_len = 0;
 	session->sent = 0;

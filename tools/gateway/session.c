@@ -136,7 +136,7 @@ static void sweep_pool(struct pool *pool, int64_t now_ms)
 	struct session *session, *later;
 
 	list_for_each_entry_safe(session, later, &pool->sessions, list) {
-		if (now_ms - session->active_ms <
+		if (now_ms - session->active_ms <=
 		    (session->is_ending ? ENDING_MS : settings->idle_s * 1000LL))
 			continue;
 		if (session->medium == MEDIUM_TCP && !session->is_ending)
