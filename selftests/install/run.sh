@@ -44,7 +44,7 @@ boot() {
 		-drive "file=$work/$1.img,format=raw,if=virtio,cache=unsafe" \
 		-kernel "$kernel" -initrd "$work/$1/boot/initrd.img-${kernel##*/vmlinuz-}" \
 		-append "root=/dev/vda rw console=ttyS0 loglevel=3 edd=off tsc=reliable oops=panic \
-			panic=-1 mitigations=off systemd.mask=getty.target \
+			panic=-1 mitigations=off norandmaps cryptomgr.notests systemd.mask=getty.target \
 			systemd.journald.forward_to_console systemd.wants=guest@$1.service" \
 		</dev/null && [ -s "$work/$1.serial" ] ||
 		echo "not ok 0 the guest for $1: see $logs/$1-console.log" >>"$work/$1.serial"

@@ -103,13 +103,17 @@ cp "${FLNET_VM_KO:-$top/.build/module-$flavour/flnet.ko}" "$root/flnet/flnet.ko"
 chmod -R a+rX "$root"
 (cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$work/initramfs"
 
+image=$kernel/vmlinux
+[ -f "$image" ] || image=$kernel/vmlinuz
+
+# QEMU translates code anew for each address that it runs at, hence norandmaps.
 # shellcheck disable=SC2086 # a list of words
 timeout --foreground "${FLNET_VM_TIMEOUT:-900}" qemu-system-x86_64 -accel tcg $cpus -m 768 \
 	${FLNET_VM_DEVICES:-} \
 	-nodefaults -display none -no-reboot -serial stdio -serial "file:$work/verdict" \
-	-kernel "$kernel/vmlinuz" -initrd "$work/initramfs" \
+	-kernel "$image" -initrd "$work/initramfs" \
 	-append "console=ttyS0 loglevel=3 edd=off log_buf_len=4M tsc=reliable oops=panic panic=-1 \
-		${FLNET_VM_APPEND:-}" \
+		norandmaps cryptomgr.notests ${FLNET_VM_APPEND:-}" \
 	</dev/null | sed -u 's/\r$//; /^\[.*\] reboot: /d'
 
 verdict=$(tr -d '\r' <"$work/verdict")

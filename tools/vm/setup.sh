@@ -106,7 +106,23 @@ Documentation/testing.rst says how to supply it by hand."
 	echo "$1"
 }
 
-# The result: vmlinuz, build/ (the headers) and modules/.
+# number_at FILE OFFSET BYTES
+number_at() {
+	od -An -j "$2" -N "$3" -t "u$3" "$1"
+}
+
+# An emulated CPU needs longer to decompress the kernel than to boot it. QEMU can enter
+# vmlinux instead, if that has PVH. The offsets are those of the x86 boot protocol.
+extract_vmlinux() {
+	grep -qx CONFIG_PVH=y "$work/boot/config-$release" &&
+		grep -qx CONFIG_KERNEL_XZ=y "$work/boot/config-$release" || return 0
+	sectors=$(number_at "$work/vmlinuz" 497 1)
+	payload=$(number_at "$work/vmlinuz" 584 4)
+	tail -c +$(((sectors + 1) * 512 + payload + 1)) "$work/vmlinuz" |
+		xz -dc --single-stream >"$work/vmlinux"
+}
+
+# The result: vmlinuz, perhaps vmlinux, build/ (the headers) and modules/.
 fetch_kernel() {
 	pair=$("$vm/release.sh" "$flavour")
 	release=${pair#* linux-headers-}
@@ -116,6 +132,7 @@ fetch_kernel() {
 
 	sed -i "s|/usr/src/|$1/usr/src/|" "$work/usr/src/linux-headers-$release/Makefile"
 	ln -s "boot/vmlinuz-$release" "$work/vmlinuz"
+	extract_vmlinux
 	ln -s "usr/src/linux-headers-$release" "$work/build"
 	for modules in lib/modules usr/lib/modules; do
 		[ ! -d "$work/$modules/$release/kernel" ] ||
