@@ -20,8 +20,12 @@ set -eu
 vm=$(cd "$(dirname "$0")" && pwd)
 top=${vm%/tools/vm}
 cpus="-smp ${FLNET_VM_CPUS:-1} -icount shift=0,sleep=off"
+at_boot=
 if [ "${1:-}" = --smp ]; then
 	cpus="-smp 2"
+	# A booting kernel patches much of its code. QEMU before 8.1 can leave the other CPU
+	# with a stale copy, which ends in "Oops: int3". So init starts that CPU.
+	at_boot=maxcpus=1
 	shift
 fi
 payload=$1
@@ -113,7 +117,7 @@ timeout --foreground "${FLNET_VM_TIMEOUT:-900}" qemu-system-x86_64 -accel tcg $c
 	-nodefaults -display none -no-reboot -serial stdio -serial "file:$work/verdict" \
 	-kernel "$image" -initrd "$work/initramfs" \
 	-append "console=ttyS0 loglevel=3 edd=off log_buf_len=4M tsc=reliable oops=panic panic=-1 \
-		norandmaps cryptomgr.notests ${FLNET_VM_APPEND:-}" \
+		norandmaps cryptomgr.notests $at_boot ${FLNET_VM_APPEND:-}" \
 	</dev/null | sed -u 's/\r$//; /^\[.*\] reboot: /d'
 
 verdict=$(tr -d '\r' <"$work/verdict")
