@@ -32,12 +32,16 @@ static struct wire request;	/* the node's last */
 static struct wire ack;		/* the node's last frame with an ACK */
 static FILE *capture;
 
+static bool or_show_output(bool is_right)
+{
+	if (!is_right)
+		shell("sed 's/^/# /' " OUTPUT);
+	return is_right;
+}
+
 static bool said_has(bool wanted, const char *part)
 {
-	if (wanted == !!strstr(said, part))
-		return true;
-	shell("sed 's/^/# /' " OUTPUT);
-	return false;
+	return or_show_output(wanted == !!strstr(said, part));
 }
 
 static void capture_open(void)
@@ -239,7 +243,7 @@ TEST_F(reading, doctor_prints_settings_that_the_module_then_speaks)
 
 	line_close(line);
 	join(settings_said());
-	EXPECT_EQ(0, ctl(DOCTOR, ""));
+	EXPECT_TRUE(or_show_output(!ctl(DOCTOR, "")));
 	EXPECT_SAID("All that was seen matches.");
 	EXPECT_EQ(4, count_in(said, " matches: "));
 	EXPECT_EQ(variant->mode, MODE(&request));

@@ -6,8 +6,8 @@ import socket
 import struct
 import time
 
-from rig import (MODULE, contains, ctl, diagnose, equal, eventually, kernel_threads, main, only, realtime_program, run,
-                 start, unload)
+from rig import (MODULE, SLACK_NS, contains, ctl, diagnose, equal, eventually, kernel_threads, main, only, parse,
+                 realtime_program, run, start, unload)
 
 
 def add_far_node(settings="", address="192.168.250.2/24"):
@@ -144,13 +144,18 @@ def test_a_number_that_is_not_the_address():
     contains(only(diagnose("-d flnet1", 0), "address", "warning")["cure"], "add 192.168.250.7/24")
 
 
+def token_frame(tag=b""):
+    """From node 3 to node 4."""
+    token = bytearray(b"FACN\0\0\0\x40\0\1\0\3\0\1\0\4".ljust(64, b"\0"))
+    struct.pack_into(">H10xH2xBBH", token, 40, 65000, 0x8200, 1, 1, 64)
+    ip = bytearray(struct.pack(">BxH4xBB2x", 0x45, 92, 64, 17) + bytes([192, 168, 250, 3, 192, 168, 250, 255]))
+    struct.pack_into(">H", ip, 10, -int.from_bytes(ip, "big") % 0xffff)
+    return b"\xff" * 6 + b"\2\0\0\0\0\3" + tag + b"\x08\0" + ip + struct.pack(">HHHH", 55003, 55000, 72, 0) + token
+
+
 def test_a_ring_on_a_vlan():
     ctl("add ifname=eth1")
-    token = bytearray(b"FACN\0\0\0\x40\0\1\0\2\0\1\0\3".ljust(64, b"\0"))
-    struct.pack_into(">H10xH2xBBH", token, 40, 65000, 0x8200, 1, 1, 64)
-    frame = (b"\xff" * 6 + b"\2\0\0\0\0\2" + struct.pack(">HHH", 0x8100, 12, 0x800) +
-             struct.pack(">BxH4xBB2x", 0x45, 92, 64, 17) + bytes([192, 168, 250, 2, 192, 168, 250, 255]) +
-             struct.pack(">HHHH", 55003, 55000, 72, 0) + token)
+    frame = token_frame(struct.pack(">HH", 0x8100, 12))
     doctor = start("flnetctl doctor")
     with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as sender:
         sender.bind(("eth2", 0))
@@ -167,6 +172,31 @@ def test_firewall():
     equal(found["check"], "firewall")
     follow(found["cure"].split("nftables: ")[1])
     equal(diagnose(code=0), [])
+
+
+def test_frames_that_come_as_it_starts_to_listen_are_not_taken_for_lost():
+    """doctor runs only in the pauses between frames. No later frame makes up for one that it miscounts."""
+    def is_listening():
+        with open("/proc/net/packet") as sockets:
+            return " 0003 " in sockets.read()
+
+    ctl("add ifname=eth1 monitor=1")
+    eventually(lambda: ctl("status")["state"] != "init-wait")
+    frame, left = token_frame(), 50
+    doctor = start("flnetctl --json doctor")
+    os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
+    try:
+        with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as sender:
+            sender.bind(("eth2", 0))
+            while left and doctor.poll() is None:
+                sender.send(frame)
+                time.sleep(0.001 if SLACK_NS else 0.00002)
+                left -= is_listening()
+    finally:
+        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+    findings = parse(doctor.stdout.read())["findings"]
+    equal([each["cause"] for each in findings if each["check"] == "firewall"], [])
+    only(findings, "wire", "ok")
 
 
 def test_rp_filter():

@@ -66,14 +66,18 @@ static void hear(struct patient *patient, struct hearing *hearing, const struct 
 	}
 }
 
-static void listen_on(int fd, struct patient *patient, struct hearing *hearing)
+/* The counters are read before the socket opens, or what came between would seem lost. */
+static int listen_on_interface(struct patient *patient, struct hearing *hearing)
 {
 	uint64_t deadline_ns = monotonic_ns() + SILENCE_MS * NSEC_PER_MSEC;
 	const uint64_t filtered = rp_filter_drops();
 	const uint32_t before = received(patient);
+	const int fd = sniff_open(patient->ifname);
 	static struct sniffed sniffed;
 	bool silent = true;
 
+	if (fd < 0)
+		return fd;
 	while (sniff_next(fd, &sniffed, deadline_ns)) {
 		if (silent)
 			deadline_ns = monotonic_ns() + LISTEN_MS * NSEC_PER_MSEC;
@@ -83,6 +87,8 @@ static void listen_on(int fd, struct patient *patient, struct hearing *hearing)
 	usleep(SETTLE_MS * 1000);
 	hearing->received = received(patient) - before;
 	hearing->filtered = rp_filter_drops() - filtered;
+	close(fd);
+	return 0;
 }
 
 static bool has_rp_filter(const char *ifname)
@@ -138,18 +144,16 @@ static void report(struct patient *patient, const struct hearing *hearing, bool 
 void examine_wire(struct patient *patient)
 {
 	const bool was_receiving = patient->node && patient->self.state != FLNET_STATE_INIT_WAIT;
-	const int fd = sniff_open(patient->ifname);
 	struct hearing hearing = {};
+	const int error = listen_on_interface(patient, &hearing);
 
 	patient->ring_heard = patient->node && has_ring(&patient->self);
-	if (fd < 0) {
+	if (error) {
 		finding(LEVEL_UNCHECKED, "wire", "cannot listen on %s: %s", patient->ifname,
-			strerror(-fd));
+			strerror(-error));
 		cure("run doctor as root, so that it can see what the kernel drops");
 		return;
 	}
-	listen_on(fd, patient, &hearing);
-	close(fd);
 	if (patient->node)
 		flnet_get_self(patient->node, &patient->self);
 	patient->ring_heard |= hearing.frames > 0;
