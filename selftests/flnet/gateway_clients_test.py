@@ -12,10 +12,11 @@ import time
 from gateway_rig import (B, D, MEWTOCOL, OWN, PEER, SB, add_node, ask, bracket_taken, command, connect, frame,
                          gateway, log_of, main, make_ring, outcome, peek, peer_writes, point, poke, read_words, receive,
                          receive_all, slmp, within, words, write_words)
-from rig import MODULE, PATH, contains, ctl, equal, eventually, run, start
+from rig import MODULE, PATH, SLACK_NS, contains, ctl, equal, eventually, run, start
 
 UDP = socket.SOCK_DGRAM
 NO_NODE = 0xcee0
+PROMPT_S = 0.5 if SLACK_NS else 0.1
 
 
 def sockets():
@@ -116,7 +117,7 @@ def test_a_write_waits_for_another_programs_bracket_and_keeps_its_bits():
             for bit, writer in enumerate(writers):
                 writer.send(slmp(0x1401, 1, point(B, bit) + words(1) + b"\x10") if bit < 2 else frame("%01#WCSR00021"))
                 equal(receive(writer, 0.1), None)
-            with within(0, 0.1):
+            with within(0, PROMPT_S):
                 equal(read_words(reader, B, 0), [0])
             poke(1, 0, 0xff00)
         equal([receive(writer)[-4:] for writer in writers], [words(2, 0), words(2, 0), b"C14\r"])
@@ -160,7 +161,7 @@ def test_stalled_and_junk_sending_clients_hold_nobody_up():
         flood(noisy, junk)
         flood(ending, junk)
         for _ in range(3):
-            with within(0, 0.1):
+            with within(0, PROMPT_S):
                 equal((read_words(connect(), D, 0), command(connect(MEWTOCOL), "RCSR0000")), ([0], "$RC0"))
             time.sleep(0.5)
         with open(f"/proc/{process.pid}/stat") as stat:
