@@ -32,12 +32,14 @@ gateway_sources := $(wildcard tools/gateway/*.c tools/gateway/*/*.c tools/daemon
 	$(config_sources)
 example_sources := $(wildcard tools/examples/*.c)
 
-static_lib := tools/libflnet/libflnet.a
+# A build for another processor puts its results below this prefix, and not into the tree.
+into :=
+static_lib := $(into)tools/libflnet/libflnet.a
 shared_lib := tools/libflnet/$(soname)
-flnetctl := tools/flnetctl/flnetctl
-flnetd := tools/flnetd/flnetd
-gateway := tools/gateway/flnet-gateway
-examples := $(example_sources:.c=)
+flnetctl := $(into)tools/flnetctl/flnetctl
+flnetd := $(into)tools/flnetd/flnetd
+gateway := $(into)tools/gateway/flnet-gateway
+examples := $(example_sources:%.c=$(into)%)
 tool_targets := $(static_lib) $(shared_lib) tools/libflnet/libflnet.so $(flnetctl) $(flnetd) \
 	$(examples) $(if $(has_libevent),$(gateway))
 
@@ -45,6 +47,11 @@ tools: $(tool_targets)
 	@$(if $(filter HAVE_PCAP,$(features)),:,echo 'flnetctl lacks analyze: install libpcap-dev.' >&2)
 	@$(if $(filter HAVE_CURSES,$(features)),:,echo 'flnetctl top is not live: install libncurses-dev.' >&2)
 	@$(if $(has_libevent),:,echo 'flnet-gateway is left out: install libevent-dev.' >&2)
+
+# What the demos run in their guest.
+demo-programs: $(flnetctl) $(flnetd) $(examples)
+	@mkdir -p $(PAYLOAD)/bin
+	@cp $^ $(PAYLOAD)/bin
 
 # Rewritten only when it changes, so that a library installed later is picked up.
 $(out)/features: FORCE
@@ -58,6 +65,7 @@ $(out)/obj/%.o: %.c tools/build.mk $(out)/features
 	$(call say,CC)$(compile) $(warnings) -fPIC -c -o $@ $<
 
 $(static_lib): $(call objects,$(lib_sources))
+	@mkdir -p $(@D)
 	$(call say,AR)rm -f $@ && $(AR) rcs $@ $^
 
 $(shared_lib): $(call objects,$(lib_sources)) tools/libflnet/libflnet.map
@@ -69,16 +77,20 @@ tools/libflnet/libflnet.so: $(shared_lib)
 
 # Linked statically, so that they run from the checkout.
 $(flnetctl): $(call objects,$(ctl_sources)) $(static_lib)
+	@mkdir -p $(@D)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ctl_libs)
 
 $(flnetd): $(call objects,$(daemon_sources)) $(static_lib)
+	@mkdir -p $(@D)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 $(gateway): $(call objects,$(gateway_sources)) $(static_lib)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(gateway_libs)
 
-$(examples): %: $(out)/obj/%.o $(static_lib)
+$(examples): $(into)%: $(out)/obj/%.o $(static_lib)
+	@mkdir -p $(@D)
 	$(call say,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
+.PHONY: demo-programs
 -include $(patsubst %.o,%.d,$(call objects,$(lib_sources) $(ctl_sources) $(daemon_sources) \
 	$(gateway_sources) $(example_sources)))

@@ -62,13 +62,8 @@ job_compat() {
 	guest ':(client|cyclic|device|events|leak|permission|program|server|socket)_test$'
 }
 
-build_for_arm64() {
-	tools/vm/setup.sh packages gcc-aarch64-linux-gnu && kernel=$(tools/vm/arm64-headers.sh) &&
-		quiet_build "$kernel" && readelf -h "$FLNET_VM_KO" | grep 'Machine: *AArch64'
-}
-
 job_arm64() {
-	record build build_for_arm64
+	record build quiet_build "$(tools/vm/setup.sh kernel rt-arm64)"
 }
 
 # pair_guest NODE DEVICE SERVER MODULES

@@ -4,15 +4,18 @@
 set -eu
 
 cd "$(dirname "$0")/../.."
+flavour=${FLNET_KERNEL:-rt-amd64}
+# shellcheck source=tools/vm/flavour.sh
+. tools/vm/flavour.sh
 tools/vm/setup.sh host
-echo "Building flnet and booting a PREEMPT_RT kernel in QEMU..."
-make -s -j"$(nproc)" tools >/dev/null
-payload=.build/$1
+tools/vm/setup.sh kernel "$flavour" >/dev/null
+echo "Building flnet and booting the kernel $flavour in QEMU..."
+payload=.build/$1-$flavour
 rm -rf "$payload"
-mkdir -p "$payload/bin"
-cp tools/flnetctl/flnetctl tools/flnetd/flnetd "$payload/bin"
-for example in tools/examples/*.c; do
-	cp "${example%.c}" "$payload/bin"
-done
+if [ $arch = amd64 ]; then
+	make -s -j"$(nproc)" demo-programs PAYLOAD="$payload" >/dev/null
+else
+	tools/vm/cross-make.sh $triplet demo-programs PAYLOAD="$payload" >/dev/null
+fi
 cp "tools/vm/$1-guest.sh" tools/vm/demo-lib.sh "$payload"
 exec tools/vm/run.sh --smp "$payload" "./$1-guest.sh"

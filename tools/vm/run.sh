@@ -15,6 +15,8 @@
 # FLNET_VM_MODULES names more kernel modules, FLNET_VM_APPEND more kernel parameters.
 # The guest has no network device, unless FLNET_VM_DEVICES gives QEMU one.
 # FLNET_VM_KO is a flnet.ko to take, for a module that was built in another way.
+#
+# For an ARM kernel, the programs in DIRECTORY must be built for ARM, and there is no Python.
 set -eu
 
 vm=$(cd "$(dirname "$0")" && pwd)
@@ -33,6 +35,8 @@ command=$2
 PATH=$PATH:/usr/sbin:/sbin
 
 flavour=${FLNET_KERNEL:-rt-amd64}
+# shellcheck source=tools/vm/flavour.sh
+. "$vm/flavour.sh"
 kernel=$("$vm/setup.sh" kernel "$flavour")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -67,6 +71,19 @@ add_test_tools() {
 	cp -Lr --parents -t "$root" /lib/terminfo /usr/lib/locale/C.utf8
 }
 
+# A guest with this computer's processor gets this computer's programs.
+add_own_programs() {
+	program "$(command -v busybox)" bin/busybox
+	program "$(command -v dash)" bin/sh
+	program "$(command -v ip)" bin/ip
+	program "$(command -v tc)" bin/tc
+	[ ! -d "$payload/bin" ] || libraries "$payload"/bin/*
+	if [ -n "$(find "$payload" -name '*.py')" ]; then
+		add_python
+		add_test_tools
+	fi
+}
+
 # Lists a module of the guest's kernel after those that it needs, unless it is built in.
 add_kernel_module() {
 	file=$(grep -m 1 -E "/$(echo "$1" | sed 's/[-_]/[-_]/g')\.ko" "$work/modules") || return 0
@@ -81,23 +98,23 @@ add_kernel_module() {
 mkdir -p "$root/bin" "$root/usr/bin" "$root/modules" "$root/proc" "$root/sys" "$root/dev" \
 	"$root/tmp" "$root/run" "$root/var" "$root/etc"
 ln -s ../run "$root/var/run"
-program "$(command -v busybox)" bin/busybox
-program "$(command -v dash)" bin/sh
-program "$(command -v ip)" bin/ip
-program "$(command -v tc)" bin/tc
+if [ $arch = amd64 ]; then
+	add_own_programs
+	verdict_port="-serial file:$work/verdict"
+	verdict_tty=ttyS1
+else
+	cp -r "$kernel"/root/* "$root"
+	verdict_port="-chardev file,id=verdict,path=$work/verdict -device pci-serial,chardev=verdict"
+	verdict_tty=ttyS0
+fi
 ln -s ../../bin/env "$root/usr/bin/env"
 find "$kernel/modules/" -name '*.ko*' >"$work/modules" 2>/dev/null || true
 : >"$root/modules/order"
-for module in bridge veth 8021q sch_netem crc32c_generic nf_tables ${FLNET_VM_MODULES:-}; do
+for module in bridge veth dummy 8021q sch_netem crc32c_generic nf_tables ${FLNET_VM_MODULES:-}; do
 	add_kernel_module "$module"
 done
 cp "$vm/init" "$root/init"
 cp -r "$payload" "$root/flnet"
-[ ! -d "$payload/bin" ] || libraries "$payload"/bin/*
-if [ -n "$(find "$payload" -name '*.py')" ]; then
-	add_python
-	add_test_tools
-fi
 echo "$command" >"$root/command"
 if [ -z "${FLNET_VM_KO:-}" ]; then
 	mkdir -p "$top/.build"
@@ -112,12 +129,12 @@ image=$kernel/vmlinux
 
 # QEMU translates code anew for each address that it runs at, hence norandmaps.
 # shellcheck disable=SC2086 # a list of words
-timeout --foreground "${FLNET_VM_TIMEOUT:-900}" qemu-system-x86_64 -accel tcg $cpus -m 768 \
+timeout --foreground "${FLNET_VM_TIMEOUT:-900}" $emulator -accel tcg $cpus -m 768 \
 	${FLNET_VM_DEVICES:-} \
-	-nodefaults -display none -no-reboot -serial stdio -serial "file:$work/verdict" \
+	-nodefaults -display none -no-reboot -serial stdio $verdict_port \
 	-kernel "$image" -initrd "$work/initramfs" \
-	-append "console=ttyS0 loglevel=3 edd=off log_buf_len=4M tsc=reliable oops=panic panic=-1 \
-		norandmaps cryptomgr.notests $at_boot ${FLNET_VM_APPEND:-}" \
+	-append "console=$console loglevel=3 edd=off log_buf_len=4M tsc=reliable oops=panic panic=-1 \
+		norandmaps cryptomgr.notests verdict_tty=$verdict_tty $at_boot ${FLNET_VM_APPEND:-}" \
 	</dev/null | sed -u 's/\r$//; /^\[.*\] reboot: /d'
 
 verdict=$(tr -d '\r' <"$work/verdict")

@@ -5,14 +5,15 @@
 #
 #   setup.sh packages NAME...   installs the Debian packages that are missing
 #   setup.sh host               the same, for those that building and run.sh need
-#   setup.sh kernel [FLAVOUR]   unpacks a Debian kernel and its headers
+#   setup.sh kernel [FLAVOUR]   unpacks a Debian kernel and its headers; for another
+#                               processor, it also installs the compiler and the emulator
 #   setup.sh kernel debug       builds a kernel with the checks of debug.config
 #   setup.sh source             unpacks kselftest and checkpatch from the kernel source
 #
 # Kernels are unpacked into a cache, never installed: nothing goes to /boot.
 set -eu
 
-cache=${FLNET_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/flnet}
+cache=$(realpath -m "${FLNET_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/flnet}")
 vm=$(dirname "$0")
 source_package=linux-source-6.12
 lists_updated=
@@ -73,13 +74,6 @@ Documentation/testing.rst says how to supply the guest's kernel."
 		apt-get -qq install --no-install-recommends $missing >&2
 }
 
-# depends PACKAGE PATTERN: the dependencies of PACKAGE that match.
-depends() {
-	apt-cache depends "$1" | awk -v pattern="$2" \
-		'$1 == "Depends:" && $2 ~ pattern { print $2; found = 1 } END { exit !found }' ||
-		die "apt knows no $1. Debian 12 has it, with its security suite enabled."
-}
-
 # unpack PACKAGE...: into $work.
 unpack() {
 	say "fetching $*"
@@ -106,38 +100,9 @@ Documentation/testing.rst says how to supply it by hand."
 	echo "$1"
 }
 
-# number_at FILE OFFSET BYTES
-number_at() {
-	od -An -j "$2" -N "$3" -t "u$3" "$1"
-}
-
-# An emulated CPU needs longer to decompress the kernel than to boot it. QEMU can enter
-# vmlinux instead, if that has PVH. The offsets are those of the x86 boot protocol.
-extract_vmlinux() {
-	grep -qx CONFIG_PVH=y "$work/boot/config-$release" &&
-		grep -qx CONFIG_KERNEL_XZ=y "$work/boot/config-$release" || return 0
-	sectors=$(number_at "$work/vmlinuz" 497 1)
-	payload=$(number_at "$work/vmlinuz" 584 4)
-	tail -c +$(((sectors + 1) * 512 + payload + 1)) "$work/vmlinuz" |
-		xz -dc --single-stream >"$work/vmlinux"
-}
-
-# The result: vmlinuz, perhaps vmlinux, build/ (the headers) and modules/.
 fetch_kernel() {
-	pair=$("$vm/release.sh" "$flavour")
-	release=${pair#* linux-headers-}
-	headers=$(depends "linux-headers-$release" '^linux-(headers|kbuild)-')
-	# shellcheck disable=SC2086 # a list of words
-	unpack $pair $headers
-
-	sed -i "s|/usr/src/|$1/usr/src/|" "$work/usr/src/linux-headers-$release/Makefile"
-	ln -s "boot/vmlinuz-$release" "$work/vmlinuz"
-	extract_vmlinux
-	ln -s "usr/src/linux-headers-$release" "$work/build"
-	for modules in lib/modules usr/lib/modules; do
-		[ ! -d "$work/$modules/$release/kernel" ] ||
-			ln -s "$modules/$release/kernel" "$work/modules"
-	done
+	packages binutils debian-archive-keyring xz-utils zstd
+	in_turn "$vm/fetch-kernel.sh" "$flavour" "$work" "$1" >&2
 }
 
 fetch_source() {
@@ -182,6 +147,9 @@ host)
 	;;
 kernel)
 	flavour=${2:-rt-amd64}
+	# shellcheck source=tools/vm/flavour.sh
+	. "$vm/flavour.sh"
+	[ $arch = amd64 ] || packages "gcc-$triplet" "libc6-dev-$arch-cross" $emulator_package
 	if [ "$flavour" = debug ]; then
 		debug_kernel
 	else
