@@ -7,20 +7,7 @@
 
 #define COUNT(array)	(sizeof(array) / sizeof((array)[0]))
 
-static const char *const state_names[] = {
-	[FLNET_STATE_INIT_WAIT] = "init-wait",
-	[FLNET_STATE_TOKEN_DETECT] = "token-detect",
-	[FLNET_STATE_TRIGGER_WAIT] = "trigger-wait",
-	[FLNET_STATE_REQUEST_ACCEPT] = "request-accept",
-	[FLNET_STATE_THREE_LAPS] = "three-laps",
-	[FLNET_STATE_REQUEST_WAIT] = "request-wait",
-	[FLNET_STATE_TOKEN_WAIT] = "token-wait",
-	[FLNET_STATE_TOKEN_HOLD] = "token-hold",
-	[FLNET_STATE_SOLICIT_WAIT] = "solicit-wait",
-	[FLNET_STATE_SOLICIT_BATCH] = "solicit-batch",
-	[FLNET_STATE_SOLICIT_SEND] = "solicit-send",
-	[FLNET_STATE_MONITOR] = "monitor",
-};
+static const char *const state_names[] = FLNET_STATE_NAMES;
 
 static const char *const event_names[] = {
 	[FLNET_EVENT_LOST] = "lost",

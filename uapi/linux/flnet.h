@@ -18,7 +18,7 @@
 #include <linux/types.h>
 
 /* Rises when something is added. Nothing is ever changed or taken away. */
-#define FLNET_ABI_VERSION	1
+#define FLNET_ABI_VERSION	2
 
 #define FLNET_NODE_MIN		1
 #define FLNET_NODE_MAX		254
@@ -240,6 +240,13 @@ enum flnet_state {
 	FLNET_STATE_SOLICIT_SEND = 10,	/* k): within h), and seen only by the tracepoint */
 	FLNET_STATE_MONITOR = 11,
 };
+
+/* The words for the states, in the same order. /sys/class/flnet/flnetN/state has one of them. */
+#define FLNET_STATE_NAMES {							\
+	"init-wait", "token-detect", "trigger-wait", "request-accept",		\
+	"three-laps", "request-wait", "token-wait", "token-hold",		\
+	"solicit-wait", "solicit-batch", "solicit-send", "monitor"		\
+}
 
 /* Why the node is not in a ring. */
 enum flnet_reason {
