@@ -8,11 +8,15 @@ selftests-32:
 		CC='$(CC) -m32 -static -idirafter /usr/include/$(shell $(CC) -print-multiarch)' \
 		$(suite_programs:$(out)/%=$(out)/32/%)
 
-# What each of two guests runs.
+# These need a guest with network cards, and each has a directory of its own.
+guest_programs := $(out)/pair/pair_test $(out)/card/card_test
+
 $(out)/pair/pair_test: $(out)/test/selftests/guest/pair_test.o $(suite_objects) $(static_lib)
+$(out)/card/card_test: $(out)/test/selftests/guest/card_test.o $(suite_objects) $(static_lib)
+$(guest_programs):
 	@mkdir -p $(@D)
 	$(call say,LD)$(CC) -pthread -s -o $@ $^
 
-selftests: $(out)/pair/pair_test
+selftests: $(guest_programs)
 
 .PHONY: selftests-32

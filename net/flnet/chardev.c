@@ -268,12 +268,19 @@ static const struct file_operations chardev_ops = {
 
 int flnet_chardev_add(struct flnet_node *node)
 {
-	return PTR_ERR_OR_ZERO(device_create(&flnet_class, NULL, MKDEV(flnet_major, node->index),
-					     NULL, "flnet%u", node->index));
+	struct device *device;
+
+	device = device_create_with_groups(&flnet_class, NULL, MKDEV(flnet_major, node->index),
+					   node, flnet_sysfs_groups, "flnet%u", node->index);
+	if (IS_ERR(device))
+		return PTR_ERR(device);
+	node->device = device;
+	return 0;
 }
 
 void flnet_chardev_remove(struct flnet_node *node)
 {
+	node->device = NULL;
 	device_destroy(&flnet_class, MKDEV(flnet_major, node->index));
 }
 

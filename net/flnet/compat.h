@@ -8,6 +8,7 @@
 
 #include <linux/hrtimer.h>
 #include <linux/mm.h>
+#include <linux/smp.h>
 
 #include <probed.h>
 
@@ -32,6 +33,16 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 	hrtimer_init(timer, clock, mode);
 	timer->function = function;
 }
+#endif
+
+#ifndef INIT_CSD
+#define INIT_CSD(csd, function, data) \
+	(*(csd) = (call_single_data_t){ .func = (function), .info = (data) })
+#endif
+
+/* Early updates of Linux 5.10 cannot turn the hooks of UDP off again. That does no harm. */
+#ifndef HAVE_UDP_ENCAP_DISABLE
+#define udp_encap_disable()	do {} while (0)
 #endif
 
 #ifndef HAVE_SOCKADDR_UNSIZED

@@ -12,7 +12,7 @@
 static int control_add(struct flnet_add __user *user)
 {
 	struct flnet_add add;
-	int index, err;
+	int index;
 
 	if (copy_from_user(&add, user, sizeof(add)))
 		return -EFAULT;
@@ -24,9 +24,7 @@ static int control_add(struct flnet_add __user *user)
 	    memchr_inv(add.reserved, 0, sizeof(add.reserved)))
 		return -EINVAL;
 
-	err = rtnl_lock_killable();
-	if (err)
-		return err;
+	rtnl_lock();
 	index = flnet_node_create(current->nsproxy->net_ns, &add.config,
 				  add.flags ? add.index : -1, add.error);
 	rtnl_unlock();
@@ -40,13 +38,10 @@ static int control_del(const u32 __user *user)
 {
 	struct flnet_node *node;
 	u32 index;
-	int err;
 
 	if (get_user(index, user))
 		return -EFAULT;
-	err = rtnl_lock_killable();
-	if (err)
-		return err;
+	rtnl_lock();
 	node = xa_load(&flnet_nodes, index);
 	if (node)
 		flnet_node_destroy(node);

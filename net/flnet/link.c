@@ -12,9 +12,13 @@
 #define FLNET_MIN_MTU		(FLNET_IP_UDP_BYTES + FLNET_FRAME_MAX_BYTES)
 /* For a device that does not tell its speed. */
 #define FLNET_DEFAULT_MBPS	100
+/* Until the device has been asked. With a speed that is too low, no frame is early. */
+#define FLNET_SLOWEST_MBPS	10
 
 static void retry_ports(struct work_struct *work);
 static DECLARE_DELAYED_WORK(retry_work, retry_ports);
+static void read_speeds(struct work_struct *work);
+static DECLARE_WORK(speed_work, read_speeds);
 
 static void stop(struct flnet_node *node, enum flnet_reason reason)
 {
@@ -98,6 +102,21 @@ static const struct in_ifaddr *choose_address(const struct flnet_node *node)
 	return best;
 }
 
+/* If every address of the subnet is local, the subnet's own address has to do. */
+static __be32 find_neighbour(const struct in_ifaddr *own, const unsigned long *local_octets)
+{
+	__be32 address;
+	u32 octet;
+
+	for (octet = FLNET_NODE_MIN; octet <= FLNET_NODE_MAX; octet++) {
+		address = (own->ifa_local & htonl(~0xff)) | htonl(octet);
+		if (!test_bit(octet, local_octets) && inet_ifa_match(address, own) &&
+		    address & ~own->ifa_mask && ~(address | own->ifa_mask))
+			return address;
+	}
+	return own->ifa_local & own->ifa_mask;
+}
+
 static void set_subnet(struct flnet_node *node, const struct in_ifaddr *own)
 {
 	struct flnet_subnet subnet = {};
@@ -116,19 +135,45 @@ static void set_subnet(struct flnet_node *node, const struct in_ifaddr *own)
 	}
 	WRITE_ONCE(node->subnet.address, own->ifa_local);
 	WRITE_ONCE(node->subnet.mask, own->ifa_mask);
+	WRITE_ONCE(node->subnet.neighbour, find_neighbour(own, subnet.local_octets));
 	for (i = 0; i < ARRAY_SIZE(subnet.local_octets); i++)
 		WRITE_ONCE(node->subnet.local_octets[i], subnet.local_octets[i]);
 }
 
-static u32 byte_ns(struct net_device *dev)
+static u32 byte_ns(u32 mbps)
+{
+	return DIV_ROUND_UP(BITS_PER_BYTE * NSEC_PER_USEC, mbps);
+}
+
+static u32 speed_mbps(struct net_device *dev)
 {
 	struct ethtool_link_ksettings settings;
-	u32 mbps = FLNET_DEFAULT_MBPS;
 
-	if (!__ethtool_get_link_ksettings(dev, &settings) && settings.base.speed &&
-	    settings.base.speed != (u32)SPEED_UNKNOWN)
-		mbps = settings.base.speed;
-	return DIV_ROUND_UP(BITS_PER_BYTE * NSEC_PER_USEC, mbps);
+	if (__ethtool_get_link_ksettings(dev, &settings) || !settings.base.speed ||
+	    settings.base.speed == (u32)SPEED_UNKNOWN)
+		return FLNET_DEFAULT_MBPS;
+	return settings.base.speed;
+}
+
+/*
+ * A notifier must not ask ethtool. Many drivers have a lock of their own, which ethtool
+ * takes, and which is held already during some notifications.
+ */
+static void read_speeds(struct work_struct *work)
+{
+	struct flnet_node *node;
+	unsigned long index;
+
+	rtnl_lock();
+	xa_for_each(&flnet_nodes, index, node) {
+		if (!node->link.node)
+			continue;
+		node->link.byte_ns = byte_ns(speed_mbps(node->dev));
+		flnet_node_lock(node);
+		flnet_core_set_speed(&node->core, node->link.byte_ns);
+		flnet_node_unlock(node);
+	}
+	rtnl_unlock();
 }
 
 static enum flnet_reason why_unusable(const struct net_device *dev, const struct in_ifaddr *ifa,
@@ -171,6 +216,7 @@ void flnet_link_refresh(struct flnet_node *node)
 	struct flnet_link link = { .node = node->status->self.config.node };
 	const struct in_ifaddr *ifa;
 	enum flnet_reason reason;
+	bool is_new_number;
 	__be32 broadcast;
 
 	ASSERT_RTNL();
@@ -195,12 +241,16 @@ void flnet_link_refresh(struct flnet_node *node)
 	    !memcmp(&link.station, &node->link.station, sizeof(link.station)))
 		return;
 
-	link.byte_ns = byte_ns(node->dev);
+	link.byte_ns = byte_ns(FLNET_SLOWEST_MBPS);
+	is_new_number = link.node != node->status->self.node;
 	node->link = link;
 	flnet_node_lock(node);
 	node->broadcast = broadcast;
 	flnet_core_start(&node->core, ktime_get_ns(), &link);
 	flnet_node_unlock(node);
+	schedule_work(&speed_work);
+	if (is_new_number)
+		flnet_sysfs_changed(node);
 }
 
 static void retry_ports(struct work_struct *work)
@@ -233,6 +283,7 @@ static void own_device_event(struct flnet_node *node, unsigned long event)
 		flnet_node_lock(node);
 		flnet_core_rename(&node->core, node->dev->name);
 		flnet_node_unlock(node);
+		flnet_sysfs_changed(node);
 		return;
 	case NETDEV_UP:
 	case NETDEV_DOWN:
@@ -318,4 +369,5 @@ void flnet_link_exit(void)
 	unregister_inetaddr_notifier(&address_notifier);
 	unregister_netdevice_notifier(&device_notifier);
 	cancel_delayed_work_sync(&retry_work);
+	cancel_work_sync(&speed_work);
 }

@@ -21,10 +21,11 @@
 /* Two turns' worth, for a NIC that is slow to give them back. */
 #define FLNET_SEND_BUFFERS	4
 
-/* The interface's address, and who else on this box has one in its subnet. */
+/* The interface's address, and which other addresses of its subnet this computer has. */
 struct flnet_subnet {
 	__be32 address;
 	__be32 mask;
+	__be32 neighbour;	/* any address of the subnet that is not local */
 	DECLARE_BITMAP(local_octets, 256);
 };
 
@@ -36,8 +37,8 @@ struct flnet_subnet {
  * One node: one interface in one namespace, and one /dev/flnetN.
  *
  * Lock order: RTNL, or a lock of a file or socket; then @lock; then the device's
- * queue locks. Frames are sent under @lock, which keeps them in order. That cannot
- * recurse, because a device only queues frames for a later softirq.
+ * tx_global_lock; then its queue locks. Frames are sent under @lock, which keeps them in
+ * order. That cannot recurse, because a device only queues frames for a later softirq.
  *
  * A node lives in two stages. flnet_node_destroy() ends the first, under RTNL,
  * on FLNET_IOC_DEL, on namespace exit or on module exit. After it no frame,
@@ -62,7 +63,8 @@ struct flnet_node {
 	wait_queue_head_t lap_wait;	/* by those, and by laps */
 	struct work_struct kmsg_work;
 
-	/* Under RTNL. The receive hooks read @subnet without, as a filter. */
+	/* Under RTNL. The tap reads @subnet without it, as a filter. */
+	struct device *device;		/* in sysfs */
 	struct socket *sockets[FLNET_PORTS];
 	struct packet_type tap;
 	struct flnet_subnet subnet;
@@ -87,6 +89,8 @@ struct flnet_node {
 	struct flnet_endpoint *wake_endpoint;
 	u8 next_buffer;
 	struct sk_buff *buffers[FLNET_SEND_BUFFERS];
+	struct sk_buff *unsent;		/* the frame that waits for room in the card */
+	struct netdev_queue *reserved_queue;	/* frozen for other traffic, or NULL */
 	u16 adopted_mode;		/* not yet in the kernel log */
 	u32 writers;			/* files open for writing */
 	u32 last_writer;
@@ -139,8 +143,15 @@ void flnet_link_exit(void);
 int flnet_udp_open(struct flnet_node *node, struct net_device *dev, char *error);
 void flnet_udp_close(struct flnet_node *node);
 
+/* tap.c */
+void flnet_tap_add(struct flnet_node *node, struct net_device *dev);
+void flnet_tap_remove(struct flnet_node *node);
+
 /* send.c */
 void flnet_send_forget(struct flnet_node *node);
+
+/* xmit.c */
+enum flnet_send_result flnet_xmit(struct flnet_node *node, struct sk_buff *skb);
 
 /* timer.c */
 void flnet_timer_init(struct flnet_node *node);
@@ -175,6 +186,10 @@ int flnet_chardev_add(struct flnet_node *node);
 void flnet_chardev_remove(struct flnet_node *node);
 int flnet_chardev_init(void);
 void flnet_chardev_exit(void);
+
+/* sysfs.c */
+extern const struct attribute_group *flnet_sysfs_groups[];
+void flnet_sysfs_changed(struct flnet_node *node);
 
 /* control.c */
 int flnet_control_init(void);

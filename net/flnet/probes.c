@@ -15,6 +15,11 @@ void *const probe = vm_flags_clear;
 void *const probe = hrtimer_setup;
 #endif
 
+#ifdef PROBE_UDP_ENCAP_DISABLE
+#include <net/udp.h>
+void *const probe = udp_encap_disable;
+#endif
+
 #ifdef PROBE_SOCKADDR_UNSIZED
 #include <linux/socket.h>
 static_assert(sizeof(struct sockaddr_unsized));

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Frames out. Not through IP: that would loop broadcasts back to us, and could wait
- * for ARP. As TCP does, we keep the buffer and give the device a clone, whose memory
- * comes with the buffer's. Once that is free again, a frame allocates nothing.
+ * Building the frames that the node sends. They do not go through IP, which would loop
+ * broadcasts back to us and could wait for ARP. As TCP does, we keep the buffer and give the
+ * device a clone, whose memory is part of the buffer. When the device has freed the clone,
+ * the buffer serves for another frame, so sending normally allocates nothing.
  */
 #include <linux/etherdevice.h>
 #include <linux/pkt_sched.h>
@@ -28,12 +29,13 @@ static struct sk_buff *new_buffer(const struct flnet_node *node)
 	if (!skb)
 		return NULL;
 	skb_reserve(skb, headroom);
+	skb_reset_mac_header(skb);
 	skb_set_network_header(skb, offsetof(struct headers, ip));
 	skb_set_transport_header(skb, offsetof(struct headers, udp));
 	skb->dev = dev;
 	skb->protocol = htons(ETH_P_IP);
-	/* A NIC takes no notice. Behind a veth, this spares the check that a NIC would do. */
-	skb->ip_summed = CHECKSUM_UNNECESSARY;
+	/* We compute the checksums. A receiver behind a veth must check them as well. */
+	skb->ip_summed = CHECKSUM_NONE;
 	skb->priority = TC_PRIO_CONTROL;
 	/* One queue for all ports and CPUs, or a token could overtake what it should follow. */
 #ifdef CONFIG_XPS
@@ -87,12 +89,13 @@ static void write_headers(const struct flnet_node *node, struct headers *head, u
 					    csum_partial(&head->udp, len, 0)) ?: CSUM_MANGLED_0;
 }
 
-bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
-		     const struct flnet_frame *frame)
+enum flnet_send_result flnet_host_send(struct flnet_core *core, u16 port,
+				       const struct flnet_station *to,
+				       const struct flnet_frame *frame)
 {
 	struct flnet_node *node = flnet_node_of(core);
 	struct sk_buff *skb = next_buffer(node);
-	int verdict = NET_XMIT_DROP;
+	enum flnet_send_result result = FLNET_SEND_FAILED;
 
 	/* The core is stopped before the device is taken away. */
 	lockdep_assert_held(&node->lock);
@@ -103,9 +106,9 @@ bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_stati
 		skb = skb_clone(skb, GFP_ATOMIC | __GFP_NOWARN);
 	}
 	if (skb)
-		verdict = dev_queue_xmit(skb);
+		result = flnet_xmit(node, skb);
 	core->now_ns = ktime_get_ns();
-	return !net_xmit_eval(verdict);
+	return result;
 }
 
 /* The buffers are made for one device. The core must be stopped. */

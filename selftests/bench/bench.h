@@ -57,7 +57,6 @@ void ring_start(struct ring *ring, int contender, unsigned int mft);
 uint64_t ring_turns(const struct ring *ring);
 void ring_stop(struct ring *ring);
 int floor_open(const char *ifname, uint32_t address, unsigned int next, unsigned int mft);
-void set_priority(pid_t pid, int priority);
 
 /* sniffer.c: times the frames at a station, from inside the kernel. */
 struct sniffer {

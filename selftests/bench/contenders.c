@@ -33,13 +33,6 @@ static struct actor actor_of(unsigned int number, unsigned int mft)
 	return own;
 }
 
-void set_priority(pid_t pid, int priority)
-{
-	const struct sched_param param = { priority };
-
-	MUST(!sched_setscheduler(pid, priority ? SCHED_FIFO : SCHED_OTHER, &param));
-}
-
 /* The floor */
 
 int floor_open(const char *ifname, uint32_t address, unsigned int next, unsigned int mft)

@@ -405,7 +405,21 @@ static const struct wire *hear_lossy_turn(void)
 	return message.port ? &message : NULL;
 }
 
-TEST_F_TIMEOUT(ring, under_loss_each_message_arrives_once_or_is_reported, 300)
+/* The node's frames pass no qdisc of its own interface, so a switch must lose them. */
+FIXTURE(switched) {};
+
+FIXTURE_SETUP(switched)
+{
+	line->has_switch = true;
+	line_start(line, "area1=100,4 area2=4000,8");
+}
+
+FIXTURE_TEARDOWN(switched)
+{
+	line_close(line);
+}
+
+TEST_F_TIMEOUT(switched, under_loss_each_message_arrives_once_or_is_reported, 300)
 {
 	static unsigned char arrivals[1000];
 	struct flnet_message message = message_to(9, 10000, "....");
@@ -413,7 +427,7 @@ TEST_F_TIMEOUT(ring, under_loss_each_message_arrives_once_or_is_reported, 300)
 	struct wire cyclic;
 	uint32_t seq = 0;
 
-	shell("for n in eth1 peer0; do tc qdisc add dev $n root netem loss 5%%; done");
+	shell("for n in port1 port2; do tc qdisc add dev $n root netem loss 5%%; done");
 	line->peer.tw = 10;
 	for (number = 0; number < 1000; number++) {
 		while (SELF(line)->reason) {
@@ -446,6 +460,8 @@ TEST_F_TIMEOUT(ring, under_loss_each_message_arrives_once_or_is_reported, 300)
 			ASSERT_EQ(1, arrivals[number]);
 		}
 	}
+	EXPECT_LT(50, qdisc_drops("port1"));
+	EXPECT_LT(50, qdisc_drops("port2"));
 	EXPECT_GT(50, failed);
 	EXPECT_LT(50, COUNT(line, RESENDS));
 	TH_LOG("%d failed, %u resends", failed, COUNT(line, RESENDS));

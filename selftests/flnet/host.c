@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
+#include <sys/sysinfo.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -38,6 +39,43 @@ void shell(const char *format, ...)
 	vsnprintf(command, sizeof(command), format, args);
 	va_end(args);
 	must(!system(command), command, __FILE__, __LINE__);
+}
+
+unsigned long number_printed_by(const char *format, ...)
+{
+	unsigned long number;
+	char command[400];
+	va_list args;
+	FILE *output;
+
+	va_start(args, format);
+	vsnprintf(command, sizeof(command), format, args);
+	va_end(args);
+	output = popen(command, "r");
+	must(output && fscanf(output, "%lu", &number) == 1 && !pclose(output), command, __FILE__,
+	     __LINE__);
+	return number;
+}
+
+unsigned long qdisc_drops(const char *ifname)
+{
+	return number_printed_by("tc -s qdisc show dev %s | sed -n 's/.*(dropped //p'", ifname);
+}
+
+void run_on(int cpu)
+{
+	cpu_set_t set;
+
+	CPU_ZERO(&set);
+	CPU_SET(cpu, &set);
+	MUST(get_nprocs() >= 2 && !sched_setaffinity(0, sizeof(set), &set));
+}
+
+/* Priority 0 makes it an ordinary process again. */
+void set_priority(pid_t pid, int priority)
+{
+	MUST(!sched_setscheduler(pid, priority ? SCHED_FIFO : SCHED_OTHER,
+				 &(struct sched_param){ priority }));
 }
 
 void load_module(void)

@@ -9,24 +9,38 @@
 
 #include "line.h"
 
-/* Makes the cable. It can be made again after it was deleted. */
-void line_plug(struct line *line)
+/* Opens the peer's socket. */
+void line_listen(struct line *line, const char *ifname)
 {
 	struct sockaddr_ll address = { .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_IP) };
 	const int on = 1, size = 1 << 22;
 
-	/* The end that comes up first drops frames until a work item has seen its carrier. */
-	shell("ip -b - <<-EOF\n"
-	      "link add eth1 address 02:00:00:00:01:05 type veth peer name peer0\n"
-	      "address add 192.168.250.5/24 dev eth1\n"
-	      "link set eth1 up\nlink set peer0 up\nEOF\n");
 	if (line->socket)
 		close(line->socket);
 	line->socket = socket(AF_PACKET, SOCK_RAW, 0);
-	address.sll_ifindex = if_nametoindex("peer0");
+	address.sll_ifindex = if_nametoindex(ifname);
 	MUST(!bind(line->socket, (struct sockaddr *)&address, sizeof(address)));
 	MUST(!setsockopt(line->socket, SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof(on)));
 	MUST(!setsockopt(line->socket, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof(size)));
+}
+
+/* Makes the cable. It can be made again after it was deleted. */
+void line_plug(struct line *line)
+{
+	const char *far_end = line->has_switch ? "port1" : "peer0";
+
+	/* The end that comes up first drops frames until a work item has seen its carrier. */
+	shell("ip -b - <<-EOF\n"
+	      "link add eth1 address 02:00:00:00:01:05 type veth peer name %s\n"
+	      "address add 192.168.250.5/24 dev eth1\n"
+	      "link set eth1 up\nlink set %s up\nEOF\n", far_end, far_end);
+	if (line->has_switch)
+		shell("ip -b - <<-EOF\n"
+		      "link add switch up type bridge mcast_snooping 0\n"
+		      "link add port2 up master switch type veth peer name peer0\n"
+		      "link set port1 master switch\nlink set peer0 up\nEOF\n"
+		      "until [ $(ip -d link | grep -c 'state forwarding') = 2 ]; do sleep 0.1; done");
+	line_listen(line, "peer0");
 }
 
 void line_open(struct line *line)

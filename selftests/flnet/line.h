@@ -46,6 +46,8 @@ struct line {
 	uint32_t seq;		/* of the peer's last message */
 	struct turn turn;	/* the node's last */
 	bool may_be_cut;	/* then the peer's socket may fail */
+	bool has_switch;	/* a bridge is in the cable: port1 to the node, port2 to the peer */
+	bool unicasts;		/* the peer sends to the node's addresses, and not to all */
 };
 
 /* host.c */
@@ -64,6 +66,13 @@ bool is_debug_kernel(void);
 pid_t fork_helper(void);
 void kill_helper(pid_t *pid);
 int count_in(const char *text, const char *part);
+/* Runs a shell command, and returns the number that it prints. */
+unsigned long number_printed_by(const char *format, ...) __attribute__((format(printf, 1, 2)));
+/* How many frames the qdisc of an interface has dropped. */
+unsigned long qdisc_drops(const char *ifname);
+/* Keeps the calling thread on one of two CPUs. */
+void run_on(int cpu);
+void set_priority(pid_t pid, int priority);
 
 /* Waits on a condition, for 20 s at most, and returns it. */
 #define EVENTUALLY(truth) ({					\
@@ -78,6 +87,7 @@ int count_in(const char *text, const char *part);
 /* line.c */
 void line_open(struct line *line);
 void line_plug(struct line *line);
+void line_listen(struct line *line, const char *ifname);
 void line_add(struct line *line, const char *settings);
 void line_close(struct line *line);
 /* The three above, and then the node is let into the peer's ring. */

@@ -63,6 +63,26 @@ TEST_F(cable, an_interface_that_is_not_ready_is_waited_for)
 	EXPECT_EQ(0, SELF(line)->own_status);
 }
 
+/* Since Linux 6.15, such a driver's own lock is held while the node hears of the change. */
+TEST_F(cable, an_interface_that_locks_itself_can_be_set_up)
+{
+	shell("ip link del eth1 && ip link add eth1 type dummy");
+	shell("ip address add 192.168.250.5/24 dev eth1");
+	line_add(line, "area1=100,4");
+	ASSERT_EQ(FLNET_REASON_LINK_DOWN, SELF(line)->reason);
+	shell("ip link set eth1 up");
+	EXPECT_EQ(FLNET_REASON_JOINING, SELF(line)->reason);
+	shell("ip link set eth1 address 02:00:00:00:02:05 mtu 1400");
+	EXPECT_EQ(2, SELF(line)->station.mac[4]);
+	shell("ip link set eth1 carrier off");
+	EXPECT_TRUE(comes_to(FLNET_REASON_NO_CARRIER));
+	shell("ip link set eth1 carrier on");
+	EXPECT_TRUE(comes_to(FLNET_REASON_NO_ANSWER));
+	shell("ip link del eth1 && ip link add eth1 up type dummy");
+	shell("ip address add 192.168.250.6/24 dev eth1");
+	EXPECT_EQ(6, SELF(line)->node);
+}
+
 TEST_F(ring, a_new_address_gives_a_new_number)
 {
 	const struct sockaddr_in other = { AF_INET, .sin_addr.s_addr = inet_addr("192.0.2.1") };

@@ -7,6 +7,8 @@ import socket
 
 from rig import MODULE, contains, ctl, equal, eventually, main, nodes, run
 
+NETLINK_KOBJECT_UEVENT = 15
+
 
 def insmod(settings, code=0):
     """Returns what the kernel logged."""
@@ -46,6 +48,33 @@ def test_every_setting_is_a_parameter():
     run("rmmod flnet")
     insmod("ifname=eth2 version=3 class=4")
     equal(ctl("status")["settings"]["class"], 4)
+
+
+def attributes():
+    return [open(f"/sys/class/flnet/flnet0/{name}").read() for name in ("ifname", "node", "state")]
+
+
+def next_uevent(udev):
+    """The action of the next event for flnet0, and the attributes that a rule would see."""
+    while not (first := udev.recv(8192).split(b"\0")[0]).endswith(b"/flnet/flnet0"):
+        pass
+    return [first.split(b"@")[0].decode(), *attributes()[:2]]
+
+
+def test_a_udev_rule_can_recognize_a_node():
+    with socket.socket(socket.AF_NETLINK, socket.SOCK_DGRAM, NETLINK_KOBJECT_UEVENT) as udev:
+        udev.bind((0, 1))
+        udev.settimeout(5)
+        insmod("ifname=eth1 mft=50")
+        equal(next_uevent(udev), ["add", "eth1\n", "1\n"])
+        equal(attributes()[2], "token-detect\n")
+        ctl("add ifname=eth2 mft=50")
+        eventually(lambda: attributes()[2] in ("token-wait\n", "token-hold\n"))
+        run("ip -b -", input="link set eth1 down\nlink set eth1 name press\n")
+        equal(next_uevent(udev), ["change", "press\n", "1\n"])
+        equal(attributes()[2], "init-wait\n")
+        run("ip -b -", input="address flush press\naddress add 192.168.250.7/24 dev press\nlink set press up\n")
+        equal(next_uevent(udev), ["change", "press\n", "7\n"])
 
 
 def test_without_parameters_there_is_no_node():

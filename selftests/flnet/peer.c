@@ -25,7 +25,7 @@ static void set16(uint8_t *at, unsigned int value)
 	at[1] = value;
 }
 
-/* Broadcasts bytes @offset to @end of a datagram, as one IP packet. */
+/* Sends bytes @offset to @end of a datagram, as one IP packet. */
 static void send_packet(struct line *line, const struct wire *wire, unsigned int last_octet,
 			size_t offset, size_t end)
 {
@@ -36,6 +36,10 @@ static void send_packet(struct line *line, const struct wire *wire, unsigned int
 	};
 	size_t len = 34 + end - offset;
 
+	if (line->unicasts) {
+		memcpy(frame, SELF(line)->station.mac, 6);
+		memcpy(frame + 30, &SELF(line)->station.ip, 4);
+	}
 	/* With no UDP checksum, as Omron's units send it. */
 	set16(udp, 55003);
 	set16(udp + 2, wire->port);

@@ -107,11 +107,39 @@ TEST_F_TIMEOUT(three, under_loss_each_message_arrives_once_or_is_reported, 500)
 		ASSERT_TRUE(lossy.times_received[i] == 1 ||
 			    (errors[i] && !lossy.times_received[i]));
 	EXPECT_TRUE(lossy.in_order);
+	EXPECT_LT(50, qdisc_drops("port1"));
+	EXPECT_LT(50, qdisc_drops("port2"));
 	EXPECT_GT(50, failed);
 	EXPECT_LT(20, flnet_get_counter(plant.node[1], FLNET_CNT_RESENDS));
 	EXPECT_LT(10, flnet_get_counter(plant.node[2], FLNET_CNT_MESSAGES_REPEATED));
 	TH_LOG("%d failed, %u resends", failed,
 	       flnet_get_counter(plant.node[1], FLNET_CNT_RESENDS));
+}
+
+/* netem flips one bit in a frame. A veth has no frame check sequence that would catch that. */
+TEST_F_TIMEOUT(three, a_damaged_frame_never_reaches_common_memory, 300)
+{
+	static uint16_t sent[700], seen[FLNET_MEMORY_WORDS];
+	struct flnet_snapshot snapshot;
+	unsigned int valid = 0;
+	uint64_t lap = 0;
+	int i;
+
+	for (i = 0; i < plant.words; i++)
+		sent[i] = 0x5a5a + i;
+	ASSERT_EQ(0, flnet_write(plant.node[1], 2, plant.words, sent, plant.words));
+	ASSERT_TRUE(all_see(1, sent[plant.words - 1]));
+	shell("tc qdisc add dev port2 root netem corrupt 10%%");
+	while (valid < 400) {
+		flnet_wait_lap(plant.node[2], &lap, 1000);
+		ASSERT_EQ(plant.words,
+			  flnet_snapshot(plant.node[2], 1, &snapshot, seen, ARRAY_SIZE(seen)));
+		ASSERT_EQ(0, memcmp(sent, seen, sizeof(sent)));
+		valid += !!(snapshot.flags & FLNET_PEER_VALID);
+	}
+	/* Blocks have gone missing, so netem has acted. The core has not seen them. */
+	EXPECT_LT(20, flnet_get_counter(plant.node[2], FLNET_CNT_CYCLIC_CBN_ERRORS));
+	EXPECT_EQ(0, flnet_get_counter(plant.node[2], FLNET_CNT_RX_ERRORS));
 }
 
 TEST(a_ring_without_intervals_leaves_the_box_usable)

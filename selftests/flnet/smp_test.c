@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What takes two CPUs: races with programs, a pinned timer, and teardown under traffic. */
 #include <pthread.h>
-#include <sched.h>
-#include <sys/sysinfo.h>
 
 #include "fixture.h"
 #include "plant.h"
@@ -13,15 +11,6 @@
 
 static struct plant plant;
 static bool stop;
-
-static void run_on(int cpu)
-{
-	cpu_set_t set;
-
-	CPU_ZERO(&set);
-	CPU_SET(cpu, &set);
-	MUST(get_nprocs() >= 2 && !sched_setaffinity(0, sizeof(set), &set));
-}
 
 /* Each commit raises all of node 1's words by one, whichever thread makes it. */
 static void *count_up(void *commits)
@@ -127,7 +116,7 @@ static void *read_at_top_priority(void *reads)
 	static uint16_t words[FLNET_MEMORY_WORDS];
 	struct flnet_snapshot snapshot;
 
-	MUST(!sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 90 }));
+	set_priority(0, 90);
 	while (!__atomic_load_n(&stop, __ATOMIC_RELAXED)) {
 		/* If we could preempt an update, this would find the counter odd. */
 		MUST(!(__atomic_load_n(&PEER(line, 9)->seq, __ATOMIC_RELAXED) & 1));

@@ -272,10 +272,15 @@ static void configure(void)
 		flnet_core_log_sender(&node->core, byte());
 }
 
+static void fill_card(void)
+{
+	node->card_full_until_ns = sim_now + byte() * (400 * US);
+}
+
 static void (*const steps[])(void) = {
 	send_raw, send_token, send_block, send_join, send_message, send_ack, run_laps,
 	pause_for, change_actor, submit, cancel, serve, scribble, operate, send_solicitation,
-	allocate, configure,
+	allocate, configure, fill_card,
 };
 
 static void set_up(void)

@@ -48,6 +48,13 @@ bool has_deadline(const struct sim_node *node)
 	for (timer = 0; timer < FLNET_TIMERS; timer++)
 		if (timer_ns[timer] < flnet_core_deadline(&node->core))
 			return false;
+	/* Other traffic is kept off the card only during a turn, or while a frame waits. */
+	if (node->card_reserved && state != FLNET_STATE_TOKEN_HOLD &&
+	    timer_ns[FLNET_TIMER_RETRY] == FLNET_NEVER)
+		return false;
+	if (state == FLNET_STATE_TOKEN_HOLD && timer_ns[FLNET_TIMER_MFT] == FLNET_NEVER &&
+	    timer_ns[FLNET_TIMER_RETRY] == FLNET_NEVER)
+		return false;
 	if (state == FLNET_STATE_INIT_WAIT)
 		return SELF(node)->reason == FLNET_REASON_DUPLICATE ||
 		       SELF(node)->reason >= FLNET_REASON_LINK_DOWN;

@@ -36,25 +36,52 @@ static struct sim_node *host(struct flnet_core *core)
 	return (struct sim_node *)core;
 }
 
-bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
-		     const struct flnet_frame *sent)
+enum flnet_send_result flnet_host_send(struct flnet_core *core, u16 port,
+				       const struct flnet_station *to,
+				       const struct flnet_frame *sent)
 {
-	struct sim_frame *frame = &frames[sim_sent % SIM_LOG];
+	struct sim_node *node = host(core);
+	struct sim_frame *frame = &node->unsent;
 
-	frame->time_ns = sim_now;
-	frame->from = host(core);
+	MUST(!frame->from);
+	frame->from = node;
 	frame->to = to ? be32toh(to->ip) & 0xff : 0;
 	frame->ip_id = sent->ip_id;
 	frame->wire.port = port;
 	frame->wire.len = flnet_frame_bytes(sent);
 	MUST(frame->wire.len <= FLNET_FRAME_MAX_BYTES);
 	flnet_frame_build(frame->wire.b, sent);
+	return flnet_host_resend(core);
+}
+
+enum flnet_send_result flnet_host_resend(struct flnet_core *core)
+{
+	struct sim_frame *frame = &frames[sim_sent % SIM_LOG];
+	struct sim_node *node = host(core);
+
+	MUST(node->unsent.from);
 	core->now_ns = sim_now;
+	if (sim_now < node->card_full_until_ns) {
+		node->card_reserved = true;
+		return FLNET_SEND_FULL;
+	}
+	*frame = node->unsent;
+	frame->time_ns = sim_now;
+	node->unsent.from = NULL;
 	if (sim_on_send)
 		sim_on_send(frame);
 	else
 		MUST(++sim_sent - delivered < SIM_LOG);
-	return true;
+	return FLNET_SEND_DONE;
+}
+
+void flnet_host_release_card(struct flnet_core *core)
+{
+	struct sim_node *node = host(core);
+
+	MUST(node->card_reserved);
+	node->card_reserved = false;
+	node->unsent.from = NULL;
 }
 
 void flnet_host_event(struct flnet_core *core, const struct flnet_event *event)

@@ -16,6 +16,14 @@ struct sim_job {
 	struct sim_job *earlier;
 };
 
+struct sim_frame {
+	u64 time_ns;
+	struct sim_node *from;
+	u8 to;			/* 0: all */
+	u16 ip_id;
+	struct wire wire;
+};
+
 struct sim_node {
 	struct flnet_core core;
 	struct flnet_status *status;
@@ -27,6 +35,11 @@ struct sim_node {
 	unsigned int events[FLNET_EVENT_REGION + 1];
 	unsigned int modes_adopted;
 
+	/* Its network card takes no frame before this time. */
+	u64 card_full_until_ns;
+	bool card_reserved;
+	struct sim_frame unsent;	/* none if .from is NULL */
+
 	/* Its one program, which takes every message if it says FLNET_ACK_OK. */
 	u8 program_says;
 	unsigned int received_count;
@@ -37,14 +50,6 @@ struct sim_node {
 	void *owner;
 	struct flnet_stream *stream;
 	struct sim_job *last_job;
-};
-
-struct sim_frame {
-	u64 time_ns;
-	struct sim_node *from;
-	u8 to;			/* 0: all */
-	u16 ip_id;
-	struct wire wire;
 };
 
 extern u64 sim_now;

@@ -94,6 +94,7 @@ static void (*const on_timeout[FLNET_TIMERS])(struct flnet_core *core) = {
 	[FLNET_TIMER_SFBTFI] = flnet_solicit_batch_next,	/* j) */
 	[FLNET_TIMER_SFTWT] = flnet_solicit_if_missing,
 	[FLNET_TIMER_OTHER_VERSION] = flnet_join_other_version_expired,
+	[FLNET_TIMER_RETRY] = flnet_transmit_retry,
 	[FLNET_TIMER_JOBS] = flnet_jobs_expired,
 	[FLNET_TIMER_SERVERS] = flnet_services_expired,
 	[FLNET_TIMER_HEARTBEAT] = flnet_upper_check,
@@ -222,12 +223,19 @@ void flnet_core_start(struct flnet_core *core, u64 now_ns, const struct flnet_li
 
 	core->now_ns = now_ns;
 	core->byte_ns = link->byte_ns;
+	flnet_transmit_end(core);
 	flnet_table_open(&self->seq);
 	self->node = link->node;
 	self->station = link->station;
 	flnet_table_close(&self->seq);
 	flnet_join_initialize(core);
 	flnet_self_report(core);
+}
+
+/* The host has learned the speed of the line. @byte_ns is one byte's time on the wire. */
+void flnet_core_set_speed(struct flnet_core *core, u32 byte_ns)
+{
+	core->byte_ns = byte_ns;
 }
 
 /* The line cannot be used. Nothing is sent until flnet_core_start(). */

@@ -27,6 +27,7 @@ enum flnet_timer {
 	FLNET_TIMER_SFBTFI,	/* between the solicitation frames of a batch */
 	FLNET_STATE_TIMERS,	/* those above stop at each change of state */
 	FLNET_TIMER_OTHER_VERSION = FLNET_STATE_TIMERS,
+	FLNET_TIMER_RETRY,	/* until a full card is offered a frame again */
 	FLNET_TIMER_SFTWT,	/* until missing slaves are solicited again */
 	FLNET_TIMER_JOBS,	/* the first deadline of a message */
 	FLNET_TIMER_SERVERS,	/* of a program that owes a reply */
@@ -57,6 +58,14 @@ struct flnet_join {
 	bool pending;		/* h) start again once the token is passed on */
 };
 
+/* What a turn sends next. */
+enum flnet_turn_step {
+	FLNET_TURN_MESSAGE,
+	FLNET_TURN_BLOCK,
+	FLNET_TURN_TOKEN,
+	FLNET_TURN_OVER,
+};
+
 struct flnet_token {
 	u64 seen_ns;		/* the last token on the line */
 	u64 own_ns;		/* the last one that we held; 0: none yet */
@@ -67,10 +76,17 @@ struct flnet_token {
 	bool lap_disturbed;
 	u8 laps_ignored;	/* such laps in a row that RCT has not followed */
 	bool message_in_lap;
-	bool message_slot_used;	/* in this turn: the time for one has passed */
+	u8 step;		/* enum flnet_turn_step */
+	u16 frame_bytes;	/* of the frame last sent, if a block follows it */
 	bool message_sent;	/* in our last turn */
 	u8 rct_laps_left;	/* for which RCT waits for a lap without messages */
 	u16 rct_ms;
+};
+
+struct flnet_transmit {
+	bool waiting;		/* the host keeps a frame for which the card had no room */
+	bool reserved;		/* the host keeps other traffic off the card */
+	u64 give_up_ns;
 };
 
 /* The part of the node table that programs have no use for. */
@@ -160,6 +176,7 @@ struct flnet_core {
 
 	struct flnet_join join;
 	struct flnet_token token;
+	struct flnet_transmit transmit;
 	struct flnet_program program;
 	struct flnet_load load;
 	struct flnet_device device;
@@ -177,6 +194,7 @@ void flnet_core_init(struct flnet_core *core, u64 now_ns, const struct flnet_con
 		     struct flnet_output *output);
 void flnet_core_start(struct flnet_core *core, u64 now_ns, const struct flnet_link *link);
 void flnet_core_stop(struct flnet_core *core, u64 now_ns, enum flnet_reason reason);
+void flnet_core_set_speed(struct flnet_core *core, u32 byte_ns);
 void flnet_core_rejoin(struct flnet_core *core, u64 now_ns);
 void flnet_core_rename(struct flnet_core *core, const char *ifname);
 void flnet_core_set_cpu(struct flnet_core *core, int cpu);
@@ -191,6 +209,12 @@ void flnet_core_tick(struct flnet_core *core, u64 now_ns);
 static inline u64 flnet_core_deadline(const struct flnet_core *core)
 {
 	return core->deadline_ns;
+}
+
+/* From this time on, a frame of the present turn must not leave. Between turns: never. */
+static inline u64 flnet_core_turn_end(const struct flnet_core *core)
+{
+	return core->timer_ns[FLNET_TIMER_THT];
 }
 
 void flnet_core_set_upper(struct flnet_core *core, u64 now_ns, u16 uls, u32 heartbeat_ms);
@@ -215,9 +239,21 @@ void flnet_core_set_profile(struct flnet_core *core, const void *bytes, size_t l
 
 /* Provided by the host. None may call back into the core. */
 
+enum flnet_send_result {
+	FLNET_SEND_DONE,
+	FLNET_SEND_FAILED,
+	/* The host keeps the frame, and reserves the card until flnet_host_release_card(). */
+	FLNET_SEND_FULL,
+};
+
 /* To all, if @to is NULL. Sets core->now_ns to when the frame was handed over. */
-bool flnet_host_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
-		     const struct flnet_frame *frame);
+enum flnet_send_result flnet_host_send(struct flnet_core *core, u16 port,
+				       const struct flnet_station *to,
+				       const struct flnet_frame *frame);
+/* Does the same with the frame that the host has kept. */
+enum flnet_send_result flnet_host_resend(struct flnet_core *core);
+/* Also drops the frame that the host has kept, if there is one. */
+void flnet_host_release_card(struct flnet_core *core);
 /*
  * Gives a message to the program that has claimed its TCD, and names that in
  * @server. Returns FLNET_ACK_OK, _BUFFER_FULL, or _NOT_READY if there is none.

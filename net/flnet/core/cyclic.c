@@ -148,7 +148,7 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 		frame->extra = &core->acks;
 		frame->extra_bytes = flnet_ack_bytes(image->acks);
 	}
-	flnet_self_send(core, FLNET_PORT_CYCLIC, NULL, frame);
+	flnet_transmit(core, FLNET_PORT_CYCLIC, NULL, frame);
 	flnet_count(core, FLNET_CNT_TX_CYCLIC);
 	return frame->cbn == frame->tbn ? 0 : FLNET_HEADER_BYTES + frame->data_bytes;
 }

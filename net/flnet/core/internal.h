@@ -108,8 +108,6 @@ void flnet_self_report_change(struct flnet_core *core);
 struct flnet_event flnet_self_event(const struct flnet_core *core, enum flnet_event_type type);
 void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, u16 tcd, u8 dna);
 void flnet_self_rename(struct flnet_core *core, const char *name);
-void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
-		     struct flnet_frame *frame);
 
 /* Tells the host if a step has changed anything that programs wait for. */
 static inline void flnet_self_report(struct flnet_core *core)
@@ -117,6 +115,12 @@ static inline void flnet_self_report(struct flnet_core *core)
 	if (core->status->self.seq != core->reported_seq)
 		flnet_self_report_change(core);
 }
+
+/* transmit.c */
+void flnet_transmit(struct flnet_core *core, u16 port, const struct flnet_station *to,
+		    struct flnet_frame *frame);
+void flnet_transmit_retry(struct flnet_core *core);
+void flnet_transmit_end(struct flnet_core *core);
 
 /* join.c */
 void flnet_join_leave(struct flnet_core *core, enum flnet_reason reason);
@@ -147,6 +151,7 @@ void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival 
 void flnet_token_on_second(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_token_on_rival_block(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_token_mft_expired(struct flnet_core *core);
+void flnet_token_resume(struct flnet_core *core);
 void flnet_token_tht_expired(struct flnet_core *core);
 void flnet_token_tw_expired(struct flnet_core *core);
 

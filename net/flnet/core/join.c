@@ -222,7 +222,7 @@ static void announce(struct flnet_core *core, u16 tcd)
 	frame.tfl = FLNET_JOIN_BYTES;
 	frame.data = (const u8 *)&names;
 	frame.data_bytes = sizeof(names);
-	flnet_self_send(core, FLNET_PORT_JOIN, NULL, &frame);
+	flnet_transmit(core, FLNET_PORT_JOIN, NULL, &frame);
 }
 
 /* JEM 1479 8.7.7 */

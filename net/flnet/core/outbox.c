@@ -114,7 +114,7 @@ static unsigned int send_message(struct flnet_core *core, const struct flnet_rou
 		frame.extra_bytes = sizeof(vendor);
 	}
 	frame.tfl = FLNET_HEADER_BYTES + frame.extra_bytes + frame.data_bytes;
-	flnet_self_send(core, FLNET_PORT_MESSAGE, station_of(core, route->job), &frame);
+	flnet_transmit(core, FLNET_PORT_MESSAGE, station_of(core, route->job), &frame);
 	return frame.tfl;
 }
 

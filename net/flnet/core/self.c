@@ -15,6 +15,11 @@ void flnet_self_enter(struct flnet_core *core, enum flnet_state state)
 
 	for (timer = 0; timer < FLNET_STATE_TIMERS; timer++)
 		core->timer_ns[timer] = FLNET_NEVER;
+	/* A frame that waits for the card must not go out in another turn, or after a stop. */
+	if (unlikely(core->transmit.reserved) &&
+	    (self->state == FLNET_STATE_TOKEN_HOLD || state == FLNET_STATE_TOKEN_HOLD ||
+	     state == FLNET_STATE_INIT_WAIT))
+		flnet_transmit_end(core);
 	if (self->state == state)
 		return;
 	flnet_host_trace_state(core, self->state, state);
@@ -204,16 +209,4 @@ void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, 
 		.cbn = 1,
 		.tbn = 1,
 	};
-}
-
-/* A frame that cannot be sent is as good as lost, and the protocol copes. */
-void flnet_self_send(struct flnet_core *core, u16 port, const struct flnet_station *to,
-		     struct flnet_frame *frame)
-{
-	if (!frame->ip_id)
-		frame->ip_id = core->ip_id;
-	core->ip_id++;
-	flnet_count(core, FLNET_CNT_TX_FRAMES);
-	if (!flnet_host_send(core, port, to, frame))
-		flnet_count(core, FLNET_CNT_TX_ERRORS);
 }

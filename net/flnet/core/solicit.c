@@ -80,7 +80,7 @@ static unsigned int send_next(struct flnet_core *core)
 		entries[i].lock_id = cpu_to_le16(be32_to_cpu(self->station.ip) & 0xff);
 		core->device.owed[flnet_io_node(&io[i]) & 0xff] &= ~FLNET_OWED_ENTRY;
 	}
-	flnet_self_send(core, FLNET_PORT_JOIN, NULL, &frame);
+	flnet_transmit(core, FLNET_PORT_JOIN, NULL, &frame);
 	flnet_count(core, FLNET_CNT_TX_SOLICITATIONS);
 	core->device.unsent -= count;
 	return frame.tfl;

@@ -179,7 +179,7 @@ static bool take(struct flnet_core *core, bool received)
 	measure_lap(core, received);
 	set_holder(core, self->node);
 	core->image.blocks_sent = 0;
-	core->token.message_slot_used = false;
+	core->token.step = FLNET_TURN_MESSAGE;
 	flnet_self_enter(core, FLNET_STATE_TOKEN_HOLD);
 	flnet_timer_start(core, FLNET_TIMER_THT, self->config.tw_ms);
 	flnet_timer_at(core, FLNET_TIMER_MFT, core->now_ns + first_frame_delay_ns(core));
@@ -238,47 +238,63 @@ static bool too_late(struct flnet_core *core)
 	return true;
 }
 
-/* Sends what is next. Returns the size of that frame, or 0 if only the token remains. */
-static unsigned int send_next(struct flnet_core *core)
+static void send_next(struct flnet_core *core)
 {
-	unsigned int bytes;
+	struct flnet_token *token = &core->token;
 
-	if (core->token.message_slot_used)
-		return flnet_cyclic_send(core);
+	if (token->step == FLNET_TURN_TOKEN) {
+		token->step = FLNET_TURN_OVER;
+		flnet_cyclic_header(core, &core->departure, FLNET_TCD_TOKEN);
+		flnet_transmit(core, FLNET_PORT_CYCLIC, NULL, &core->departure);
+		return;
+	}
+	if (token->step == FLNET_TURN_MESSAGE) {
+		/* JEM 1479 9.3.4: a message comes first. It must not cost us the token. */
+		const u64 end_ns = core->now_ns + blocks_ns(core);
 
-	/* JEM 1479 9.3.4: a message comes first. It must not cost us the token. */
-	core->token.message_slot_used = true;
-	bytes = flnet_outbox_turn(core,
-				  core->now_ns + blocks_ns(core) < core->timer_ns[FLNET_TIMER_THT]);
-	return bytes ? bytes : flnet_cyclic_send(core);
+		token->step = FLNET_TURN_BLOCK;
+		token->frame_bytes = flnet_outbox_turn(core, end_ns < core->timer_ns[FLNET_TIMER_THT]);
+		if (token->frame_bytes)
+			return;
+	}
+	token->frame_bytes = flnet_cyclic_send(core);
+	if (token->frame_bytes)
+		return;
+	/* In Ver.1, the last block is the token. */
+	token->step = core->status->self.config.version == 1 ? FLNET_TURN_OVER : FLNET_TURN_TOKEN;
 }
 
-/* JEM 1479 8.7.3: MFT comes before each frame, but not before the token. */
+/* The card has taken a frame. Returns whether another one is to follow at once. */
+static bool after_frame(struct flnet_core *core)
+{
+	if (core->token.step == FLNET_TURN_OVER) {
+		flnet_count(core, FLNET_CNT_TX_TOKENS);
+		complete_lap(core);
+		release(core, FLNET_TOKEN_SENT, core->departure.dna);
+		return false;
+	}
+	/* JEM 1479 8.7.3: MFT comes before each frame, but not before the token. */
+	if (core->token.step == FLNET_TURN_TOKEN || !mft_ns(core))
+		return true;
+	flnet_timer_at(core, FLNET_TIMER_MFT,
+		       core->now_ns + interval_after_ns(core, core->token.frame_bytes));
+	return false;
+}
+
 void flnet_token_mft_expired(struct flnet_core *core)
 {
-	const u8 next = core->status->ring.next_node;
-	unsigned int bytes;
-
 	do {
 		if (too_late(core))
 			return;
-		bytes = send_next(core);
-	} while (bytes && !mft_ns(core));
+		send_next(core);
+	} while (!core->transmit.waiting && after_frame(core));
+}
 
-	if (bytes) {
-		flnet_timer_at(core, FLNET_TIMER_MFT,
-			       core->now_ns + interval_after_ns(core, bytes));
-		return;
-	}
-	if (core->status->self.config.version != 1) {
-		if (too_late(core))
-			return;
-		flnet_cyclic_header(core, &core->departure, FLNET_TCD_TOKEN);
-		flnet_self_send(core, FLNET_PORT_CYCLIC, NULL, &core->departure);
-	}
-	flnet_count(core, FLNET_CNT_TX_TOKENS);
-	complete_lap(core);
-	release(core, FLNET_TOKEN_SENT, next);
+/* The card was full, and has now taken the frame at which the turn stopped. */
+void flnet_token_resume(struct flnet_core *core)
+{
+	if (after_frame(core))
+		flnet_token_mft_expired(core);
 }
 
 /* Whether a token from @sna to @dna jumps over @node. */
