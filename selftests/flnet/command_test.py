@@ -8,7 +8,7 @@ import socket
 import struct
 import time
 
-from rig import MODULE, PATH, contains, ctl, daemon, equal, eventually, main, run, start
+from rig import MODULE, PATH, contains, ctl, daemon, equal, eventually, main, run, save, start
 
 ONE, TWO = "192.168.250.1", "192.168.250.2"
 STATE = "/tmp/command_test/state"
@@ -351,6 +351,44 @@ def test_load_measurement():
             equal((again["holds"], again["senders"][0]), (holds[12], {"ip": "192.168.250.202", "packets": 2}))
         ctl(f"reset {ONE}")
         equal(ask(65023), (0, bytes(84)))
+
+
+def start_plc(ifname, address):
+    """Returns a process in a namespace of its own, at the far end of a new cable."""
+    plc = start("unshare -n sleep 1000")
+    eventually(lambda: os.readlink(f"/proc/{plc.pid}/ns/net") != os.readlink("/proc/self/ns/net"))
+    run(f"ip link add {ifname} up type veth peer eth0 netns {plc.pid}")
+    run(f"nsenter -t {plc.pid} -n ip -b -", input=f"address add {address}/24 dev eth0\nlink set eth0 up\n")
+    return f"nsenter -t {plc.pid} -n"
+
+
+def test_two_rings_with_the_same_addresses():
+    """We are node 1 twice, and node 2 in a third ring. Each ring's PLC is node 2 or node 1."""
+    run("ip link del eth1")
+    plcs = {"ring.a": start_plc("ring.a", TWO), "ring.b": start_plc("ring.b", TWO), "ring.c": start_plc("ring.c", ONE)}
+    own = {"ring.a": ONE, "ring.b": ONE, "ring.c": TWO}
+    for name in plcs:
+        run(f"ip address add {own[name]}/24 dev {name}")
+    with daemon(SERVER + "".join(f"[node flnet{i}]\nifname = {name}\nname = {name}\n" for i, name in enumerate(plcs))):
+        for name, there in plcs.items():
+            for option in ("", "--tcp"):
+                contains(run(f"{there} flnetctl info {own[name]} {option}").stdout, f"name {name},")
+        contains(run(f"flnetd --config {PATH}", 1).stderr, "cannot have UDP port 55004")
+
+
+def test_the_setting_tool_can_name_the_interface():
+    run("ip link del eth1")
+    save(SERVER)
+    for name in ("ring.a", "ring.b"):
+        there = start_plc(name, TWO)
+        run(f"ip address add {ONE}/24 dev {name}")
+        run(f"{there} flnetctl add ifname=eth0 name={name}")
+        start(f"{there} flnetd --config {PATH}")
+        eventually(lambda: run(f"flnetctl info {TWO}%{name}", None).returncode == 0)
+    for name in ("ring.a", "ring.b"):
+        for option in ("", "--tcp"):
+            equal([ctl(f"params {TWO}%{name} {option}")[key] for key in ("node", "name")], [2, name])
+    contains(ctl(f"info {TWO}%ring.c", 2)["message"], "no interface of that name")
 
 
 def set_up():

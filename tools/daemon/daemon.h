@@ -26,11 +26,15 @@ void notify_manager(const char *state);
 struct route {
 	struct sockaddr_in client;
 	struct in_addr asked;		/* our address, to which it came */
+	unsigned int came_in;		/* the index of the interface */
+	unsigned int ifindex;		/* for the response, or 0 to let the routes decide */
 };
 
 /* socket.c. No socket blocks. These give -1 and errno if they cannot. */
 struct sockaddr_in socket_address(struct endpoint endpoint);
 int open_listener(int type, struct endpoint endpoint);
+/* A second TCP listener at the endpoint of @first, for one interface alone. */
+int open_listener_beside(int first, struct endpoint endpoint, unsigned int ifindex);
 int accept_client(int listener, struct sockaddr_in *client);
 /* Cuts a datagram that is longer than @size, and drops one that was for several boxes. */
 ssize_t receive_request(int fd, void *bytes, size_t size, struct route *route);

@@ -19,7 +19,7 @@ struct sockaddr_in socket_address(struct endpoint endpoint)
 	};
 }
 
-int open_listener(int type, struct endpoint endpoint)
+static int open_on(int type, struct endpoint endpoint, unsigned int ifindex)
 {
 	const struct sockaddr_in own = socket_address(endpoint);
 	const int fd = socket(AF_INET, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
@@ -31,6 +31,8 @@ int open_listener(int type, struct endpoint endpoint)
 	if (!setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &on, sizeof(on)) &&
 	    !(type == SOCK_STREAM ? setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) :
 				    setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &on, sizeof(on))) &&
+	    (!ifindex || (!setsockopt(fd, SOL_SOCKET, SO_REUSEPORT, &on, sizeof(on)) &&
+			  !setsockopt(fd, SOL_SOCKET, SO_BINDTOIFINDEX, &ifindex, sizeof(ifindex)))) &&
 	    !bind(fd, (const struct sockaddr *)&own, sizeof(own)) &&
 	    (type != SOCK_STREAM || !listen(fd, SOMAXCONN)))
 		return fd;
@@ -38,6 +40,19 @@ int open_listener(int type, struct endpoint endpoint)
 	close(fd);
 	errno = error;
 	return -1;
+}
+
+int open_listener(int type, struct endpoint endpoint)
+{
+	return open_on(type, endpoint, 0);
+}
+
+/* @first did not offer to share its port when it was bound, so a second daemon still fails. */
+int open_listener_beside(int first, struct endpoint endpoint, unsigned int ifindex)
+{
+	if (setsockopt(first, SOL_SOCKET, SO_REUSEPORT, &on, sizeof(on)))
+		return -1;
+	return open_on(SOCK_STREAM, endpoint, ifindex);
 }
 
 int accept_client(int listener, struct sockaddr_in *client)
@@ -63,6 +78,7 @@ ssize_t receive_request(int fd, void *bytes, size_t size, struct route *route)
 
 	memcpy(&to, CMSG_DATA(&control.header), sizeof(to));
 	route->asked = to.ipi_addr;
+	route->came_in = to.ipi_ifindex;
 	if (to.ipi_addr.s_addr == to.ipi_spec_dst.s_addr)
 		return len;
 	errno = EAGAIN;
@@ -72,7 +88,9 @@ ssize_t receive_request(int fd, void *bytes, size_t size, struct route *route)
 /* From the address that was asked, or a client's connected socket would not take it. */
 void send_response(int fd, void *bytes, size_t len, struct route *route)
 {
-	const struct in_pktinfo from = { .ipi_spec_dst = route->asked };
+	const struct in_pktinfo from = {
+		.ipi_ifindex = (int)route->ifindex, .ipi_spec_dst = route->asked,
+	};
 	union packet_info control = {
 		.header = { CMSG_LEN(sizeof(from)), IPPROTO_IP, IP_PKTINFO },
 	};

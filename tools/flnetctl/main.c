@@ -47,6 +47,8 @@ static int open_subject(const struct command *command, struct invocation *run)
 				      run->option[OPTION_TCP] ? FLNET_CONNECT_TCP : 0);
 	if (error == -EINVAL && (command->access == ASKS_SERVER || run->option[OPTION_TCP]))
 		return fail(RESULT_USAGE, "this needs an IPv4 address, as in 192.168.250.3");
+	if (error == -ENXIO)
+		return fail(RESULT_USAGE, "%s: there is no interface of that name", run->args[0]);
 	if (error != -EINVAL) {
 		run->server = run->args[0];
 		run->device = run->server;

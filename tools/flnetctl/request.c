@@ -37,7 +37,8 @@ int parse_request(const struct invocation *run, struct flnet_request *request)
 
 	memset(request, 0, sizeof(*request));
 	if (run->server)
-		node = strtoul(strrchr(run->server, '.') + 1, NULL, 10);
+		node = strtoul((char *)memrchr(run->server, '.', strcspn(run->server, "%")) + 1,
+			       NULL, 10);
 	else if (strcmp(text, "all") != 0 &&
 		 (!parse_number(text, &node) || !node || node > FLNET_NODE_ALL))
 		return fail(RESULT_USAGE, "NODE \"%s\" must be 1 to 254, or all", text);

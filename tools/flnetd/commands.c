@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The commands of JEM 1479 table 3. */
+#include <net/if.h>
+
 #include "server.h"
 
 #define BOTH_AREAS	(FLNET_SET_AREA1 | FLNET_SET_AREA2)
@@ -234,9 +236,13 @@ static const struct command {
 	{}
 };
 
-/* The node that has the address; or else the one with that number; or else the only one. */
+/*
+ * The node that has the address; or else the one with that number; or else the only one.
+ * If two nodes have the address, it is the node on the interface where the request came in.
+ */
 static bool find_node(struct exchange *exchange)
 {
+	const struct route *route = &exchange->route;
 	unsigned int indexes[FLNET_MAX_DEVICES];
 	const int count = flnet_list(indexes);
 	int i, fit, best = -1, equals = 0;
@@ -248,8 +254,10 @@ static bool find_node(struct exchange *exchange)
 		if (!node)
 			continue;
 		flnet_get_self(node, &self);
-		fit = 2 * (self.station.ip == exchange->route.asked.s_addr) +
-		      (self.node == exchange->request.dna);
+		fit = self.node == exchange->request.dna;
+		if (self.station.ip == route->asked.s_addr)
+			fit += route->ifindex &&
+			       route->ifindex == if_nametoindex(self.config.ifname) ? 4 : 2;
 		equals = fit > best ? 1 : equals + (fit == best);
 		if (fit > best) {
 			best = fit;

@@ -27,6 +27,7 @@ bool store_allocation(const struct config_server *server, struct flnet *node,
 
 /* server.c */
 bool server_configure(const struct config_server *wanted);
+void server_follow_nodes(void);
 bool server_run(int other_fd, int timeout_ms);
 
 /* apply.c */

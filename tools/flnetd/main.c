@@ -104,6 +104,7 @@ static bool wait_for_box(const sigset_t *stop_signals)
 /* The ring does not wait for the command server: @serves tells how that has fared. */
 static enum result take_effect(bool *serves)
 {
+	enum result result;
 	size_t i;
 
 	for (i = 0; i < config.node_count; i++)
@@ -111,7 +112,9 @@ static enum result take_effect(bool *serves)
 			return RESULT_BAD_INPUT;
 	in_force = config.server;
 	*serves = server_configure(&in_force);
-	return apply(&config, path);
+	result = apply(&config, path);
+	server_follow_nodes();
+	return result;
 }
 
 static void run_until_stopped(int signals)
@@ -126,6 +129,7 @@ static void run_until_stopped(int signals)
 		if (signalled || monotonic_ms() - ticked_ms >= TICK_MS) {
 			ticked_ms = monotonic_ms();
 			store_news(&in_force);
+			server_follow_nodes();
 			tune_again();
 		}
 		if (signalled && signal.ssi_signo != SIGHUP)

@@ -55,6 +55,7 @@ static void close_all(void)
 
 	for (i = 0; i < CLIENTS_MAX; i++)
 		drop(&clients[i]);
+	rings_close();
 	if (udp >= 0)
 		close(udp);
 	if (tcp >= 0)
@@ -80,6 +81,12 @@ bool server_configure(const struct config_server *wanted)
 	if (tcp < 0)
 		close_all();
 	return tcp >= 0;
+}
+
+void server_follow_nodes(void)
+{
+	if (tcp >= 0)
+		rings_update(tcp, policy.listen);
 }
 
 static void send_datagram(struct client *client)
@@ -169,12 +176,12 @@ static struct client *make_room(struct client *first, size_t count)
 	return oldest;
 }
 
-static void take_connection(void)
+static void take_connection(int listener, unsigned int ifindex)
 {
 	struct sockaddr_in own = {};
 	socklen_t own_len = sizeof(own);
-	struct route route = {};
-	const int fd = accept_client(tcp, &route.client);
+	struct route route = { .ifindex = ifindex };
+	const int fd = accept_client(listener, &route.client);
 	struct client *client;
 
 	if (fd < 0)
@@ -201,6 +208,7 @@ static void take_datagram(void)
 
 	if (len < 0 || !is_allowed(&route))
 		return;
+	route.ifindex = is_ring(route.came_in) ? route.came_in : 0;
 	client = make_room(clients + CONNECTIONS_MAX, DATAGRAMS_MAX);
 	client->fd = -1;
 	client->active_ms = monotonic_ms();
@@ -222,15 +230,18 @@ static struct pollfd interest_of(const struct client *client)
 /* Serves whatever comes within @timeout_ms. Returns whether @other_fd is readable. */
 bool server_run(int other_fd, int timeout_ms)
 {
-	struct pollfd fds[CLIENTS_MAX + 3] = {
+	struct pollfd fds[CLIENTS_MAX + 3 + RINGS_MAX] = {
 		[CLIENTS_MAX] = { udp, POLLIN, 0 }, { tcp, POLLIN, 0 }, { other_fd, POLLIN, 0 },
 	};
+	struct pollfd *const ring_fds = &fds[CLIENTS_MAX + 3];
 	struct client *client;
 	size_t i;
 
 	for (i = 0; i < CLIENTS_MAX; i++)
 		fds[i] = interest_of(&clients[i]);
-	if (poll(fds, ARRAY_SIZE(fds), timeout_ms) < 0)
+	for (i = 0; i < ring_count; i++)
+		ring_fds[i] = (struct pollfd){ rings[i].listener, POLLIN, 0 };
+	if (poll(fds, CLIENTS_MAX + 3 + ring_count, timeout_ms) < 0)
 		return false;
 	for (i = 0; i < CLIENTS_MAX; i++) {
 		client = &clients[i];
@@ -246,6 +257,9 @@ bool server_run(int other_fd, int timeout_ms)
 	if (fds[CLIENTS_MAX].revents)
 		take_datagram();
 	if (fds[CLIENTS_MAX + 1].revents)
-		take_connection();
+		take_connection(tcp, 0);
+	for (i = 0; i < ring_count; i++)
+		if (ring_fds[i].revents)
+			take_connection(rings[i].listener, rings[i].ifindex);
 	return fds[CLIENTS_MAX + 2].revents;
 }

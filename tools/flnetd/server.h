@@ -28,6 +28,21 @@ size_t exchange_build(const struct exchange *exchange, uint8_t *bytes);
 void exchange_end(struct exchange *exchange);
 void respond(struct exchange *exchange, const void *data, size_t len);
 
+/* rings.c: the interfaces of nodes whose network another node uses too. */
+#define RINGS_MAX	16
+
+struct ring {
+	unsigned int ifindex;
+	int listener;		/* for TCP, or -1 */
+};
+
+extern struct ring rings[RINGS_MAX];
+extern size_t ring_count;
+
+bool is_ring(unsigned int ifindex);
+void rings_update(int main_listener, uint32_t address);
+void rings_close(void);
+
 /* allocate.c */
 void command_allocate(struct exchange *exchange);
 void command_read_allocation(struct exchange *exchange);

@@ -36,6 +36,8 @@ int flnet_open(struct flnet **handle, const char *device, unsigned int flags);
  * A handle for the command server at an IPv4 address, over UDP or TCP. It needs no module,
  * is for one thread, and serves for flnet_call() and the functions that take a struct
  * flnet_request, whose .node may then be 0. They give -ENOPROTOOPT if no server is there.
+ * An address such as "192.168.250.3%eth2" also names the interface, for a computer with
+ * two rings. The error is -ENXIO if there is no such interface.
  */
 int flnet_connect(struct flnet **handle, const char *address, unsigned int flags);
 /* If the status is still RUN, the peers are told that the program has failed. */

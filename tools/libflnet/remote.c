@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* The client of a command server (JEM 1479 8.4), which needs no module and no ring. */
 #include <arpa/inet.h>
+#include <net/if.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -23,6 +24,7 @@ enum {
 struct connection {
 	int is_tcp;
 	struct sockaddr_in server;
+	unsigned int ifindex;	/* 0: the routes decide */
 	uint8_t own_node;
 	uint32_t seq;
 	size_t have;		/* of @in */
@@ -76,6 +78,9 @@ static int dial(struct flnet *handle)
 	handle->fd = socket(AF_INET, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	if (handle->fd < 0)
 		return -errno;
+	if (connection->ifindex && setsockopt(handle->fd, SOL_SOCKET, SO_BINDTOIFINDEX,
+					      &connection->ifindex, sizeof(connection->ifindex)))
+		return -errno;
 	if (connection->is_tcp)
 		setsockopt(handle->fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
 	else
@@ -97,17 +102,36 @@ static void *zeros(size_t size)
 	return address == MAP_FAILED ? NULL : address;
 }
 
+/* Reads ADDRESS or ADDRESS%INTERFACE. */
+static int parse_address(const char *text, struct in_addr *address, unsigned int *ifindex)
+{
+	const size_t len = strcspn(text, "%");
+	char digits[INET_ADDRSTRLEN] = "";
+
+	if (len < sizeof(digits))
+		memcpy(digits, text, len);
+	if (inet_pton(AF_INET, digits, address) != 1)
+		return -EINVAL;
+	*ifindex = text[len] ? if_nametoindex(text + len + 1) : 0;
+	return text[len] && !*ifindex ? -ENXIO : 0;
+}
+
 int flnet_connect(struct flnet **handle, const char *address, unsigned int flags)
 {
 	struct sockaddr_in server = {
 		.sin_family = AF_INET, .sin_port = htons(FLNET_PORT_COMMAND)
 	};
 	struct flnet *opened;
-	int error = -ENOMEM;
+	unsigned int ifindex;
+	int error;
 
 	*handle = NULL;
-	if (flags & ~FLNET_CONNECT_TCP || inet_pton(AF_INET, address, &server.sin_addr) != 1)
+	if (flags & ~FLNET_CONNECT_TCP)
 		return -EINVAL;
+	error = parse_address(address, &server.sin_addr, &ifindex);
+	if (error)
+		return error;
+	error = -ENOMEM;
 	opened = malloc(sizeof(*opened));
 	if (!opened)
 		return -ENOMEM;
@@ -121,6 +145,7 @@ int flnet_connect(struct flnet **handle, const char *address, unsigned int flags
 	if (opened->memory && opened->output && opened->status && opened->connection) {
 		opened->connection->is_tcp = !!(flags & FLNET_CONNECT_TCP);
 		opened->connection->server = server;
+		opened->connection->ifindex = ifindex;
 		/* Not that of an earlier run, whose response may still come. */
 		opened->connection->seq = now_ns() / NS_PER_MS;
 		error = dial(opened);
