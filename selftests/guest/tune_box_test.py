@@ -60,7 +60,7 @@ def test_a_dry_run_shows_the_changes_and_tune_makes_them():
     equal(state(), UNTUNED)
     equal(run("flnetctl tune").stdout.splitlines(), shown.splitlines()[:-1] + ["flnet0 is tuned: cpu 1, priority 85."])
     equal(state(), TUNED)
-    equal(ctl("tune"), {"device": "flnet0", "cpu": 1, "priority": 85, "applied": True, "changes": []})
+    equal(ctl("tune"), {"device": "flnet0", "cpu": 1, "priority": 85, "applied": True, "complete": True, "changes": []})
     assert is_undisturbed()
 
 

@@ -4,7 +4,7 @@
 # shellcheck disable=SC2154 # jobs.sh sets them
 
 quick="$quick tune"
-rest="$rest bench"
+rest="$rest bench irqs"
 
 # The guest's eth0 and eth1, on one hub.
 two_nics() {
@@ -16,6 +16,14 @@ two_nics() {
 job_tune() {
 	two_nics
 	record guest tools/vm/run.sh --smp "$suite" 'cd flnet && ./tune_box_test.py'
+}
+
+job_irqs() {
+	two_nics
+	FLNET_VM_MODULES="$FLNET_VM_MODULES xhci_pci cdc_ether macvlan ipvlan bonding tun"
+	FLNET_VM_DEVICES="$FLNET_VM_DEVICES -device qemu-xhci
+		-netdev hubport,id=c,hubid=0 -device usb-net,netdev=c"
+	record guest tools/vm/run.sh --smp "$suite" 'cd flnet && ./tune_cards_test.py'
 }
 
 job_bench() {

@@ -32,15 +32,20 @@ static void print_plan(void)
 	fflush(stdout);
 }
 
-static void print_json(const char *device, bool applied)
+/* @failure says why the node is not fully tuned, or is empty. */
+static void print_json(const char *device, bool applied, const char *failure)
 {
 	const struct change *change;
 
-	json_open(NULL, '{');
+	if (*failure)
+		json_open_error(RESULT_FAILED, failure);
+	else
+		json_open(NULL, '{');
 	json_text("device", device);
 	json_uint("cpu", tuning.cpu);
 	json_uint("priority", tuning.priority);
 	json_bool("applied", applied);
+	json_bool("complete", !*failure);
 	json_open("changes", '[');
 	for (change = tuning.changes; change < tuning.changes + tuning.count; change++) {
 		json_open(NULL, '{');
@@ -54,17 +59,23 @@ static void print_json(const char *device, bool applied)
 	json_close('}');
 }
 
-/* What this tuning will not cure. */
+/* What this tuning will not fix. */
 static void note_limits(void)
 {
 	const struct threads *threads = &tuning.threads;
+	const struct cards *cards = &threads->cards;
 	const struct thread *thread;
 	char runtime[20];
 
 	if (!is_realtime())
 		note("the kernel is not PREEMPT_RT, so its timers have no thread to raise");
-	if (!threads->irq_count)
-		note("the interface has no interrupt: it is virtual, or down");
+	if (!cards->count && !cards->gap.cause[0])
+		note("the interface has no hardware, and so no interrupt");
+	if (cards->deferring.ifname[0])
+		note(KWORKER_CAUSE ": " KWORKER_FIX, cards->deferring.ifname,
+		     cards->deferring.kind);
+	if (tuning.fixed_irq >= 0)
+		note(FIXED_IRQ_NOTE, tuning.fixed_irq);
 	for (thread = threads->list; thread < threads->list + threads->count; thread++)
 		if (!thread->role && thread->priority >= tuning.priority &&
 		    CPU_ISSET(tuning.cpu, &thread->cpus))
@@ -75,6 +86,30 @@ static void note_limits(void)
 	    strcmp(runtime, "-1") != 0)
 		note("if a real-time program never sleeps on cpu %d, the kernel stops these threads with it: see kernel.sched_rt_runtime_us",
 		     tuning.cpu);
+}
+
+static int report(const char *device, bool applied)
+{
+	const struct gap *gap = &tuning.threads.cards.gap;
+	char failure[400] = "";
+
+	if (gap->cause[0])
+		snprintf(failure, sizeof(failure), "%s %s only partly tuned: %s. To fix this, %s",
+			 device, applied ? "is" : "would be", gap->cause, gap->fix);
+	if (want_json)
+		print_json(device, applied, failure);
+	else if (!applied && tuning.count)
+		puts("Nothing was changed, because of --dry-run.");
+	else if (!*failure)
+		printf("%s is tuned: cpu %d, priority %d.\n", device, tuning.cpu, tuning.priority);
+	else if (tuning.count)
+		puts("Only the changes above were made.");
+	fflush(stdout);
+	note_limits();
+	if (!*failure)
+		return RESULT_OK;
+	note("%s", failure);
+	return RESULT_FAILED;
 }
 
 int command_tune(struct invocation *run)
@@ -100,12 +135,5 @@ int command_tune(struct invocation *run)
 	if (error)
 		return fail(error == -EPERM || error == -EACCES ? RESULT_NO_PERMISSION :
 			    RESULT_FAILED, "%s", tuning.error);
-	if (want_json)
-		print_json(run->device, apply);
-	else if (apply || !tuning.count)
-		printf("%s is tuned: cpu %d, priority %d.\n", run->device, tuning.cpu, priority);
-	else
-		puts("Nothing was changed, because of --dry-run.");
-	note_limits();
-	return RESULT_OK;
+	return report(run->device, apply);
 }

@@ -10,11 +10,28 @@ static struct wish {
 	uint64_t reason_ns;	/* the node's, when it last was */
 } wishes[FLNET_MAX_DEVICES];
 
+static void report(int index, const struct tuning *tuning)
+{
+	const struct cards *cards = &tuning->threads.cards;
+	const struct change *change;
+
+	for (change = tuning->changes; change < tuning->changes + tuning->count; change++)
+		say("flnet%d: the %s of %s was %s, and is %s", index, change_aspect(change),
+		    change->subject, change->from, change->to);
+	if (cards->deferring.ifname[0])
+		say("flnet%d: " KWORKER_CAUSE ": " KWORKER_FIX, index, cards->deferring.ifname,
+		    cards->deferring.kind);
+	if (tuning->fixed_irq >= 0)
+		say("flnet%d: " FIXED_IRQ_NOTE, index, tuning->fixed_irq);
+	if (cards->gap.cause[0])
+		say("flnet%d is only partly tuned: %s. To fix this, %s", index, cards->gap.cause,
+		    cards->gap.fix);
+}
+
 static void tune(int index)
 {
 	struct flnet *node = open_node(index, FLNET_OPEN_WRITE);
 	static struct tuning tuning;
-	const struct change *change;
 
 	if (!node) {
 		say("flnet%d is not tuned: %s", index, flnet_strerror(-errno));
@@ -24,9 +41,7 @@ static void tune(int index)
 	    tuning_apply(&tuning))
 		say("flnet%d is not tuned: %s", index, tuning.error);
 	else
-		for (change = tuning.changes; change < tuning.changes + tuning.count; change++)
-			say("flnet%d: the %s of %s was %s, and is %s", index, change_aspect(change),
-			    change->subject, change->from, change->to);
+		report(index, &tuning);
 	flnet_close(node);
 }
 

@@ -1,10 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <glob.h>
-#include <linux/ethtool.h>
-#include <linux/sockios.h>
-#include <net/if.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "threads.h"
@@ -19,73 +14,9 @@
 struct search {
 	const char *device;
 	const struct flnet_config *config;
-	char nic[IFNAMSIZ];
-	bool is_virtual;
+	const struct cards *cards;
 	const char *timer_prefix;
-	struct ethtool_drvinfo driver;
 };
-
-/* Any socket will do for this, and flnetd's unit may have no other kind. */
-static void ask_driver(struct search *search)
-{
-	struct ifreq request = { .ifr_data = (void *)&search->driver };
-	const int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-	const char *bus = search->driver.bus_info;
-
-	search->driver = (struct ethtool_drvinfo){ .cmd = ETHTOOL_GDRVINFO };
-	memcpy(request.ifr_name, search->nic, IFNAMSIZ);
-	search->is_virtual = fd >= 0 && !ioctl(fd, SIOCETHTOOL, &request) &&
-			     (!*bus || !strcmp(bus, "N/A"));
-	if (fd >= 0)
-		close(fd);
-}
-
-/* Under a VLAN, or a bridge of one port. For a veth, /sys may show a host's namesake. */
-static bool go_down(struct search *search)
-{
-	char pattern[60];
-	glob_t lower = {};
-	bool found;
-
-	if (!search->is_virtual || !strcmp(search->driver.driver, "veth"))
-		return false;
-	snprintf(pattern, sizeof(pattern), "/sys/class/net/%s/lower_*", search->nic);
-	found = !glob(pattern, 0, NULL, &lower) && lower.gl_pathc == 1;
-	if (found)
-		snprintf(search->nic, sizeof(search->nic), "%s",
-			 strrchr(lower.gl_pathv[0], '/') + strlen("/lower_"));
-	globfree(&lower);
-	return found;
-}
-
-static void find_nic(struct search *search)
-{
-	memcpy(search->nic, search->config->ifname, IFNAMSIZ);
-	do
-		ask_driver(search);
-	while (go_down(search));
-}
-
-/* By the NIC's place on the PCI bus, or else by the name that its driver gave the handler. */
-static bool is_our_irq(const struct search *search, uint32_t irq)
-{
-	const char *bus = search->driver.bus_info, *ifname = search->nic, *at;
-	char line[200];
-	uint32_t legacy;
-
-	if (search->is_virtual)
-		return false;
-	snprintf(line, sizeof(line), "/sys/bus/pci/devices/%s/msi_irqs", bus);
-	if (!access(line, F_OK))
-		return read_line(line, sizeof(line), "/sys/bus/pci/devices/%s/msi_irqs/%u", bus,
-				 irq);
-	if (read_line(line, sizeof(line), "/sys/bus/pci/devices/%s/irq", bus) &&
-	    parse_number(line, &legacy) && legacy == irq)
-		return true;
-	read_line(line, sizeof(line), "/sys/kernel/irq/%u/actions", irq);
-	at = strstr(line, ifname);
-	return at && (at == line || at[-1] == ',') && strchr(",-", at[strlen(ifname)]);
-}
 
 static bool number_after(const char *name, const char *prefix, uint32_t *number)
 {
@@ -101,9 +32,28 @@ static bool is_of_our_cpu(const struct search *search, const char *name, const c
 	return number_after(name, prefix, &number) && (cpu < 0 || number == (uint32_t)cpu);
 }
 
+/* The kernel names these threads irq/NUMBER-HANDLER and napi/IFNAME-NUMBER. */
+static enum role role_for_card(const struct card *card, const char *name)
+{
+	char prefix[IFNAMSIZ + 8], *end;
+	uint32_t number;
+
+	if (!strncmp(name, "irq/", strlen("irq/")) &&
+	    has_irq(card, strtoul(name + strlen("irq/"), &end, 10)) && *end == '-')
+		return ROLE_IRQ;
+	snprintf(prefix, sizeof(prefix), "napi/%s-", card->ifname);
+	if (card->has_napi_threads && !strncmp(name, prefix, strlen(prefix)) &&
+	    parse_number(name + strlen(prefix), &number))
+		return ROLE_NAPI;
+	return ROLE_NONE;
+}
+
 static enum role role_of(const struct search *search, const char *name)
 {
-	uint32_t number;
+	const struct cards *cards = search->cards;
+	const bool is_virtual = !cards->count && !cards->gap.cause[0];
+	enum role role = ROLE_NONE;
+	size_t i;
 
 	if (is_of_our_cpu(search, name, search->timer_prefix))
 		return ROLE_TIMER;
@@ -111,12 +61,12 @@ static enum role role_of(const struct search *search, const char *name)
 	 * An interface without hardware has no thread of its own, and now and then
 	 * its frames are left to this one. With MFT 0 it might never sleep.
 	 */
-	if (search->is_virtual && search->config->mft_100us && is_realtime() &&
+	if (is_virtual && search->config->mft_100us && is_realtime() &&
 	    is_of_our_cpu(search, name, "ksoftirqd/"))
 		return ROLE_BACKLOG;
-	if (number_after(name, "irq/", &number) && is_our_irq(search, number))
-		return ROLE_IRQ;
-	return ROLE_NONE;
+	for (i = 0; !role && i < cards->count; i++)
+		role = role_for_card(&cards->list[i], name);
+	return role;
 }
 
 /* Returns whether the thread is of interest. */
@@ -170,32 +120,52 @@ static void scan(struct threads *threads, const struct search *search)
 			add_process(threads, search, pid);
 }
 
-static void find_irqs(struct threads *threads, const struct search *search)
+/* Whether a thread has @role, for @card if that is not NULL. */
+static bool has_thread(const struct threads *threads, enum role role, const struct card *card)
 {
-	DIR *irqs = opendir("/sys/kernel/irq");
-	char actions[4];
-	int irq;
+	const struct thread *thread;
 
-	threads->irq_count = 0;
-	while ((irq = next_id(irqs)) >= 0)
-		if (threads->irq_count < IRQS_MAX && is_our_irq(search, irq) &&
-		    read_line(actions, sizeof(actions), "/sys/kernel/irq/%d/actions", irq))
-			threads->irqs[threads->irq_count++] = irq;
+	for (thread = threads->list; thread < threads->list + threads->count; thread++)
+		if (thread->role == role && (!card || role_for_card(card, thread->name) == role))
+			return true;
+	return false;
+}
+
+/* Without PREEMPT_RT an interrupt needs no thread, and then it outranks every program. */
+static void note_missing_threads(struct threads *threads)
+{
+	struct cards *cards = &threads->cards;
+	const struct card *card;
+
+	if (is_realtime() && !has_thread(threads, ROLE_TIMER, NULL))
+		set_gap(&cards->gap, "run this as root, and outside any container",
+			"/proc does not show the threads of the kernel");
+	for (card = cards->list; card < cards->list + cards->count; card++) {
+		if (is_realtime() && !has_thread(threads, ROLE_IRQ, card))
+			set_gap(&cards->gap, FIX_BY_HAND,
+				"the thread for the interrupt of %s was not found", card->ifname);
+		if (card->has_napi_threads && !has_thread(threads, ROLE_NAPI, card))
+			set_gap(&cards->gap,
+				"write 0 to the card's file \"threaded\" in /sys/class/net",
+				"%s receives in NAPI threads, which were not found", card->ifname);
+	}
 }
 
 void find_threads(struct threads *threads, const char *device, const struct flnet_config *config)
 {
-	struct search search = { .device = device, .config = config, .timer_prefix = "ktimers/" };
-	size_t i;
+	struct search search = {
+		.device = device,
+		.config = config,
+		.cards = &threads->cards,
+		.timer_prefix = "ktimers/",
+	};
 
-	find_nic(&search);
-	find_irqs(threads, &search);
+	find_cards(&threads->cards, config->ifname);
 	scan(threads, &search);
-	for (i = 0; i < threads->count; i++)
-		if (threads->list[i].role == ROLE_TIMER)
-			return;
 	/* Some PREEMPT_RT kernels have no threads for timers alone. */
-	search.timer_prefix = "ksoftirqd/";
-	if (is_realtime())
+	if (is_realtime() && !has_thread(threads, ROLE_TIMER, NULL)) {
+		search.timer_prefix = "ksoftirqd/";
 		scan(threads, &search);
+	}
+	note_missing_threads(threads);
 }

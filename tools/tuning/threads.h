@@ -5,12 +5,11 @@
 
 #include <sched.h>
 
-#include "proc.h"
+#include "card.h"
 
 #define THREADS_MAX	4096
-#define IRQS_MAX	256
 
-enum role { ROLE_NONE, ROLE_TIMER, ROLE_IRQ, ROLE_BACKLOG };
+enum role { ROLE_NONE, ROLE_TIMER, ROLE_IRQ, ROLE_NAPI, ROLE_BACKLOG };
 
 struct thread {
 	pid_t process, id;
@@ -24,8 +23,7 @@ struct thread {
 struct threads {
 	size_t count;
 	struct thread list[THREADS_MAX];
-	size_t irq_count;
-	uint32_t irqs[IRQS_MAX];	/* the NIC's, with a thread or without */
+	struct cards cards;		/* its gap also covers threads that are missing */
 };
 
 /* Of the node @device. The caller must be in its network namespace. */

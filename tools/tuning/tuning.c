@@ -2,6 +2,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "tuning.h"
@@ -31,6 +32,42 @@ static int set_irq_cpu(struct tuning *tuning, int id, const char *value)
 	return error;
 }
 
+/* @value is a list as format_cpus() writes it. */
+static int set_thread_cpu(struct tuning *tuning, int id, const char *value)
+{
+	unsigned long cpu, last;
+	cpu_set_t cpus;
+	char *end;
+
+	CPU_ZERO(&cpus);
+	do {
+		cpu = strtoul(value, &end, 10);
+		last = *end == '-' ? strtoul(end + 1, &end, 10) : cpu;
+		for (; cpu <= last; cpu++)
+			CPU_SET(cpu, &cpus);
+		value = end + 1;
+	} while (*end == ',');
+	return sched_setaffinity(id, sizeof(cpus), &cpus) ? -errno : 0;
+}
+
+/* Writes a list such as 0-3,8. */
+static void format_cpus(char *text, size_t size, const cpu_set_t *cpus)
+{
+	size_t len = 0;
+	int cpu, first;
+
+	for (cpu = 0; cpu < CPU_SETSIZE && len + sizeof(",1022-1023") <= size; cpu++) {
+		if (!CPU_ISSET(cpu, cpus))
+			continue;
+		first = cpu;
+		while (CPU_ISSET(cpu + 1, cpus))
+			cpu++;
+		len += sprintf(text + len, "%s%d", len ? "," : "", first);
+		if (cpu > first)
+			len += sprintf(text + len, "-%d", cpu);
+	}
+}
+
 static int set_timer_cpu(struct tuning *tuning, int id, const char *value)
 {
 	uint32_t cpu;
@@ -44,6 +81,7 @@ static const struct {
 } kinds[] = {
 	[CHANGE_PRIORITY] = { "priority", set_priority },
 	[CHANGE_IRQ_CPU] = { "cpu", set_irq_cpu },
+	[CHANGE_THREAD_CPU] = { "cpu", set_thread_cpu },
 	[CHANGE_TIMER_CPU] = { "cpu", set_timer_cpu },
 };
 
@@ -54,9 +92,21 @@ const char *change_aspect(const struct change *change)
 
 static void want(struct tuning *tuning, struct change change, int to)
 {
+	const struct change *other;
+
 	snprintf(change.to, sizeof(change.to), "%d", to);
-	if (strcmp(change.from, change.to) != 0 && tuning->count < CHANGES_MAX)
+	if (!strcmp(change.from, change.to))
+		return;
+	/* Two cards can share an interrupt. */
+	for (other = tuning->changes; other < tuning->changes + tuning->count; other++)
+		if (other->kind == change.kind && other->id == change.id)
+			return;
+	if (tuning->count < CHANGES_MAX)
 		tuning->changes[tuning->count++] = change;
+	else
+		set_gap(&tuning->threads.cards.gap, "give the card fewer queues with ethtool -L",
+			"%s was left out, because %d changes are the limit", change.subject,
+			CHANGES_MAX);
 }
 
 static void want_priorities(struct tuning *tuning)
@@ -70,22 +120,47 @@ static void want_priorities(struct tuning *tuning)
 		snprintf(change.subject, sizeof(change.subject), "%s", thread->name);
 		snprintf(change.from, sizeof(change.from), "%d", thread->priority);
 		/* The CPU's own threads serve other nodes too, which may need more. */
-		if (thread->role == ROLE_IRQ ||
+		if (thread->role == ROLE_IRQ || thread->role == ROLE_NAPI ||
 		    (thread->role && thread->priority < tuning->priority))
 			want(tuning, change, tuning->priority);
 	}
 }
 
-static void want_cpus(struct tuning *tuning, int timer_cpu)
+static void want_irq_cpus(struct tuning *tuning, const struct card *card)
 {
 	struct change change = { .kind = CHANGE_IRQ_CPU };
+	struct stat file;
+	char path[48];
 	size_t i;
 
-	for (i = 0; i < tuning->threads.irq_count; i++) {
-		change.id = (int)tuning->threads.irqs[i];
+	for (i = 0; i < card->irq_count; i++) {
+		change.id = (int)card->irqs[i];
 		snprintf(change.subject, sizeof(change.subject), "interrupt %d", change.id);
-		if (read_line(change.from, sizeof(change.from), AFFINITY, change.id))
+		snprintf(path, sizeof(path), AFFINITY, change.id);
+		if (!stat(path, &file) && !(file.st_mode & S_IWUSR))
+			tuning->fixed_irq = change.id;
+		else if (read_line(change.from, sizeof(change.from), "%s", path))
 			want(tuning, change, tuning->cpu);
+	}
+}
+
+static void want_cpus(struct tuning *tuning, int timer_cpu)
+{
+	const struct threads *threads = &tuning->threads;
+	struct change change = { .kind = CHANGE_THREAD_CPU };
+	const struct thread *thread;
+	size_t i;
+
+	for (i = 0; i < threads->cards.count; i++)
+		want_irq_cpus(tuning, &threads->cards.list[i]);
+	/* A NAPI thread does not follow its interrupt. */
+	for (thread = threads->list; thread < threads->list + threads->count; thread++) {
+		if (thread->role != ROLE_NAPI)
+			continue;
+		change.id = thread->id;
+		snprintf(change.subject, sizeof(change.subject), "%s", thread->name);
+		format_cpus(change.from, sizeof(change.from), &thread->cpus);
+		want(tuning, change, tuning->cpu);
 	}
 	change = (struct change){ .kind = CHANGE_TIMER_CPU, .subject = "timer", .from = "any" };
 	if (timer_cpu >= 0)
@@ -116,6 +191,7 @@ int tuning_plan(struct tuning *tuning, struct flnet *node, int cpu, int priority
 	tuning->cpu = cpu >= 0 ? cpu : timer_cpu >= 0 ? timer_cpu : last_cpu();
 	tuning->priority = priority;
 	tuning->count = 0;
+	tuning->fixed_irq = -1;
 	if (!cpu_is_online(tuning->cpu))
 		return flnet_refuse(tuning->error, "there is no cpu %d online", tuning->cpu);
 
@@ -144,19 +220,27 @@ void tuning_undo(struct tuning *tuning)
 
 int tuning_apply(struct tuning *tuning)
 {
-	const struct change *change;
+	struct change *change, *made = tuning->changes;
 	int error;
 
 	for (change = tuning->changes; change < tuning->changes + tuning->count; change++) {
 		error = kinds[change->kind].set(tuning, change->id, change->to);
-		if (!error)
+		if (!error) {
+			*made++ = *change;
 			continue;
-		undo_before(tuning, change);
+		}
+		/* Older kernels do not show in the file's mode that an interrupt is fixed. */
+		if (error == -EIO && change->kind == CHANGE_IRQ_CPU) {
+			tuning->fixed_irq = change->id;
+			continue;
+		}
+		undo_before(tuning, made);
 		snprintf(tuning->error, sizeof(tuning->error),
 			 "cannot set the %s of %s: %s. Nothing was changed%s",
 			 change_aspect(change), change->subject, strerror(-error),
 			 error == -EPERM || error == -EACCES ? ": run this as root" : "");
 		return error;
 	}
+	tuning->count = made - tuning->changes;
 	return 0;
 }

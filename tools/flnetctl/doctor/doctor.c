@@ -109,6 +109,7 @@ static void examine_network(struct patient *patient)
 	link = examine_interface(patient);
 	if (link == LINK_MISSING)
 		return;
+	examine_layers(patient);
 	if (patient->node || node_on(patient->ifname) < 0)
 		examine_ports(patient);
 	if (link == LINK_UP)

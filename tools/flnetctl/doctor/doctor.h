@@ -45,6 +45,7 @@ struct text format_ipv4(uint32_t address);
 bool examine_module(void);
 bool guess_interface(struct patient *patient);
 enum link_state examine_interface(struct patient *patient);
+void examine_layers(const struct patient *patient);
 void examine_ports(struct patient *patient);
 void examine_wire(struct patient *patient);
 void examine_address(struct patient *patient);

@@ -47,16 +47,23 @@ static void examine_role(const struct threads *threads, const char *device, enum
 	for (thread = threads->list; thread < threads->list + threads->count; thread++) {
 		if (thread->role != role)
 			continue;
-		any = thread;
+		if (!any || thread->priority <= any->priority)
+			any = thread;
 		rival = rival_of(threads, thread);
 		if (rival && is_worse(rival, worst)) {
 			worst = rival;
 			victim = thread;
 		}
 	}
-	if (any && !worst)
+	if (any && !worst && role == ROLE_NAPI && !any->priority) {
+		finding(LEVEL_WARNING, check,
+			"%s, which %s, has no real-time priority, so any program can delay the ring",
+			any->name, job);
+		cure("flnetctl -d %s tune", device);
+	} else if (any && !worst && (role == ROLE_TIMER || !threads->cards.gap.cause[0])) {
 		finding(LEVEL_OK, check, "no program outranks %s, at priority %d", any->name,
 			any->priority);
+	}
 	if (!worst)
 		return;
 	finding(worst->uses_node ? LEVEL_FAULT : LEVEL_WARNING, check,
@@ -74,9 +81,20 @@ static void examine_role(const struct threads *threads, const char *device, enum
 void examine_priorities(const struct patient *patient)
 {
 	static struct threads threads;
+	const struct gap *gap = &threads.cards.gap;
 
 	find_threads(&threads, patient->device, &patient->self.config);
 	examine_role(&threads, patient->device, ROLE_TIMER, "timer", "runs the node's timer");
+	/* Another finding has said that the interface is out of reach, or missing. */
+	if (flnet_is_local(patient->node) != 1 || !if_nametoindex(patient->ifname))
+		return;
 	examine_role(&threads, patient->device, ROLE_IRQ, "irq",
 		     "takes the interface's interrupt");
+	examine_role(&threads, patient->device, ROLE_NAPI, "napi",
+		     "receives the interface's frames");
+	if (!gap->cause[0])
+		return;
+	finding(LEVEL_WARNING, "irq", "the priority of the receive thread is unknown: %s",
+		gap->cause);
+	cure("%s", gap->fix);
 }
