@@ -108,7 +108,7 @@ bool cpu_is_online(unsigned int cpu)
 
 	if (read_line(line, sizeof(line), "/sys/devices/system/cpu/cpu%u/online", cpu))
 		return line[0] == '1';
-	return cpu < sysconf(_SC_NPROCESSORS_CONF);
+	return cpu < (unsigned long)sysconf(_SC_NPROCESSORS_CONF);
 }
 
 bool is_realtime(void)

@@ -69,7 +69,7 @@ static void hear(struct patient *patient, struct hearing *hearing, const struct 
 /* The counters are read before the socket opens, or what came between would seem lost. */
 static int listen_on_interface(struct patient *patient, struct hearing *hearing)
 {
-	uint64_t deadline_ns = monotonic_ns() + SILENCE_MS * NSEC_PER_MSEC;
+	uint64_t deadline_ns = monotonic_ns() + (uint64_t)SILENCE_MS * NSEC_PER_MSEC;
 	const uint64_t filtered = rp_filter_drops();
 	const uint32_t before = received(patient);
 	const int fd = sniff_open(patient->ifname);
