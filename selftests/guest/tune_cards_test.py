@@ -238,6 +238,18 @@ def test_faked_names_of_platform_cards():
     contains(ctl("tune --dry-run", 1)["message"], "the interrupt of eth0 was not found")
 
 
+def test_faked_usb_controllers_without_pci():
+    (irq,) = irqs("eth0")
+    ctl("add ifname=eth0")
+    for controller, handler in (("xhci-hcd.0.auto", "xhci-hcd:usb1"), ("2184200.usb/ci_hdrc.1", "2184200.usb")):
+        # The adapter is on the second bus of the controller, and an xHCI names only its first bus.
+        fake_platform_card("eth0", f"{controller}/usb2/2-1/2-1:1.0")
+        os.mkdir(f"/sys/devices/platform/{controller}/usb1")
+        fake_handler(irq, handler)
+        fake_handler(min(irqs("virtio")), "xhci-hcd:usb3")
+        equal(planned_irqs(ctl("tune --dry-run")), {irq})
+
+
 def test_faked_interrupt_that_cannot_move():
     """The kernel keeps interrupt 0, a timer's, where it is."""
     fake_platform_card("eth0", "4a100000.switch")

@@ -24,9 +24,12 @@ static int parse_wishes(const struct invocation *run, int *cpu, int *priority)
 static void print_plan(void)
 {
 	const struct change *change;
+	size_t width = 20;
 
 	for (change = tuning.changes; change < tuning.changes + tuning.count; change++)
-		printf("%-20s %-8s  %s -> %s\n",
+		width = max(width, strlen(change->subject));
+	for (change = tuning.changes; change < tuning.changes + tuning.count; change++)
+		printf("%-*s %-8s  %s -> %s\n", (int)width,
 		       format_name(change->subject, sizeof(change->subject)).s,
 		       change_aspect(change), change->from, change->to);
 	fflush(stdout);

@@ -137,7 +137,7 @@ static void want_irq_cpus(struct tuning *tuning, const struct card *card)
 		change.id = (int)card->irqs[i];
 		snprintf(change.subject, sizeof(change.subject), "interrupt %d", change.id);
 		snprintf(path, sizeof(path), AFFINITY, change.id);
-		if (!stat(path, &file) && !(file.st_mode & S_IWUSR))
+		if (!stat(path, &file) && !(file.st_mode & 0200))
 			tuning->fixed_irq = change.id;
 		else if (read_line(change.from, sizeof(change.from), "%s", path))
 			want(tuning, change, tuning->cpu);
