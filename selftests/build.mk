@@ -12,7 +12,7 @@ test_lib := $(wildcard selftests/lib/*.c)
 # The simulator: the real core under ASan and UBSan.
 core_sources := $(wildcard net/flnet/core/*.c)
 sim_host := selftests/sim/sim.c selftests/sim/checks.c
-sim_sources := $(core_sources) $(sim_host) $(test_lib) tools/libflnet/profile.c
+sim_sources := $(core_sources) $(sim_host) $(test_lib) $(lib_sources)
 sim_objects := $(sim_sources:%.c=$(out)/sim/%.o)
 sim_tests := $(patsubst %.c,$(out)/sim/%,$(wildcard selftests/sim/*_test.c))
 
@@ -24,7 +24,9 @@ $(out)/sim/%.o: %.c selftests/build.mk
 	$(call say,CC)$(compile) $(test_flags) $(sanitize) -O1 -fno-strict-aliasing -c -o $@ $<
 
 $(sim_tests): %: %.o $(sim_objects)
-	$(call say,LD)$(CC) $(sanitize) -pthread -o $@ $^
+	$(call say,LD)$(CC) $(sanitize) -pthread -o $@ $^ $(LDLIBS)
+
+$(out)/sim/selftests/sim/library_test: LDLIBS = -Wl,--wrap=ioctl
 
 # The scenarios: under the sanitizers, and without them for long runs.
 scenario_sources := $(wildcard selftests/scenario/*.c) $(core_sources) $(sim_host) $(test_lib)
@@ -54,14 +56,18 @@ $(suite_programs): $(suite)/%: $(out)/test/selftests/%.o $(suite_objects) $(stat
 	@mkdir -p $(@D)
 	$(call say,LD)$(CC) -pthread -s -o $@ $^
 
-selftests: $(suite_programs) tools
-	@mkdir -p $(suite)/bin
+# This part needs only a C compiler, so it can be built for another processor.
+selftests-c: $(suite_programs)
 	@cp -r $(kselftest)/run_kselftest.sh $(kselftest)/kselftest $(suite)
-	@cp selftests/flnet/*.py selftests/guest/*.py selftests/lib/*.py \
-		selftests/host/*-1.conf selftests/flnet/settings $(suite)/flnet
-	@cp $(flnetctl) $(flnetd) $(gateway) $(examples) tools/examples/*.py $(suite)/bin
+	@cp selftests/flnet/settings $(suite)/flnet
 	@printf 'flnet:%s\n' $(notdir $(listed_programs)) \
 		>$(suite)/kselftest-list.txt
+
+selftests: selftests-c tools
+	@mkdir -p $(suite)/bin
+	@cp selftests/flnet/*.py selftests/guest/*.py selftests/lib/*.py \
+		selftests/host/*-1.conf $(suite)/flnet
+	@cp $(flnetctl) $(flnetd) $(gateway) $(examples) tools/examples/*.py $(suite)/bin
 
 run_tests: selftests module
 	@cp flnet.ko $(suite)
@@ -72,5 +78,5 @@ include selftests/bench/build.mk
 include selftests/fuzz/build.mk
 -include selftests/compat.mk
 
-.PHONY: sim selftests run_tests
+.PHONY: sim selftests-c selftests run_tests
 -include $(wildcard $(out)/sim/*/*/*.d $(out)/sim/*/*/*/*.d $(out)/test/*/*/*.d)

@@ -6,7 +6,7 @@
 selftests-32:
 	@$(MAKE) --no-print-directory out=$(out)/32 static_lib=$(out)/32/libflnet.a \
 		CC='$(CC) -m32 -static -idirafter /usr/include/$(shell $(CC) -print-multiarch)' \
-		$(suite_programs:$(out)/%=$(out)/32/%)
+		selftests-c
 
 # These need a guest with network cards, and each has a directory of its own.
 guest_programs := $(out)/pair/pair_test $(out)/card/card_test

@@ -12,7 +12,9 @@ set -eu
 cd "$(dirname "$0")/.."
 logs=.build/logs
 
-case ${1:---quick} in
+case ${1:---quick}:${FLNET_KERNEL:-} in
+# The tests in Python need an x86 guest.
+--quick:rt-arm64 | --quick:rt-armhf) jobs="${FLNET_KERNEL#rt-} sim" ;;
 --*) jobs=$(selftests/jobs.sh "${1:---quick}") ;;
 *) jobs=$* ;;
 esac

@@ -77,7 +77,9 @@ void flnet_link_detach(struct flnet_node *node, enum flnet_reason reason)
 	set_dev(node, NULL);
 	flnet_udp_close(node);
 	flnet_send_forget(node);
-	dev_put(dev);
+	/* Early updates of Linux 5.10 do not accept NULL here. */
+	if (dev)
+		dev_put(dev);
 }
 
 /* Of several addresses, prefer one in FL-net's network, then one with our number. */

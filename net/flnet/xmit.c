@@ -56,7 +56,9 @@ static enum flnet_send_result offer(struct flnet_node *node, struct sk_buff *skb
 	struct netdev_queue *queue = skb_get_tx_queue(dev, skb);
 	int verdict = NETDEV_TX_BUSY;
 
-	if (unlikely(!netif_running(dev) || !netif_carrier_ok(dev))) {
+	/* The driver may have given the queue up while the frame waited. */
+	if (unlikely(!netif_running(dev) || !netif_carrier_ok(dev) ||
+		     skb_get_queue_mapping(skb) >= dev->real_num_tx_queues)) {
 		kfree_skb(skb);
 		return FLNET_SEND_FAILED;
 	}
@@ -70,44 +72,34 @@ static enum flnet_send_result offer(struct flnet_node *node, struct sk_buff *skb
 	}
 	HARD_TX_UNLOCK(dev, queue);
 
-	if (unlikely(!dev_xmit_complete(verdict)))
-		return FLNET_SEND_FULL;
-	return net_xmit_eval(verdict) ? FLNET_SEND_FAILED : FLNET_SEND_DONE;
+	if (likely(dev_xmit_complete(verdict)))
+		return net_xmit_eval(verdict) ? FLNET_SEND_FAILED : FLNET_SEND_DONE;
+	/* A veth that refuses a frame has already given it to the other end. */
+	skb->dev = dev;
+	return FLNET_SEND_FULL;
 }
 
 /*
  * When a full card has room again, the qdisc refills it at once. To get there first, the
  * node freezes the queue until its turn is over. The kernel freezes queues too, but only
- * while it holds tx_global_lock, so under that lock a frozen queue is the node's own doing.
- * The kernel thaws all queues afterwards, so each attempt freezes the queue again.
+ * while it holds tx_global_lock. Under that lock, a frozen queue is the work of this node
+ * or of another one on the same card, and is no obstacle. Each attempt freezes the queue
+ * again, because the kernel or the other node may have thawed it.
  */
-static void lock_and_freeze(struct netdev_queue *queue)
-	__acquires(&queue->dev->tx_global_lock)
+static enum flnet_send_result offer_or_keep(struct flnet_node *node, struct sk_buff *skb)
 {
-	spin_lock(&queue->dev->tx_global_lock);
-	set_bit(__QUEUE_STATE_FROZEN, &queue->state);
-}
-
-static enum flnet_send_result offer_to_reserved(struct flnet_node *node, struct sk_buff *skb)
-{
-	struct netdev_queue *queue = node->reserved_queue;
+	struct net_device *dev = skb->dev;
 	enum flnet_send_result result;
 
-	lock_and_freeze(queue);
+	spin_lock(&dev->tx_global_lock);
 	result = offer(node, skb, QUEUE_STATE_DRV_XOFF);
-	spin_unlock(&queue->dev->tx_global_lock);
 	node->unsent = result == FLNET_SEND_FULL ? skb : NULL;
+	if (node->unsent && !node->reserved_queue)
+		node->reserved_queue = skb_get_tx_queue(dev, skb);
+	if (node->reserved_queue)
+		set_bit(__QUEUE_STATE_FROZEN, &node->reserved_queue->state);
+	spin_unlock(&dev->tx_global_lock);
 	return result;
-}
-
-static void keep_and_reserve(struct flnet_node *node, struct sk_buff *skb)
-{
-	struct netdev_queue *queue = skb_get_tx_queue(skb->dev, skb);
-
-	node->unsent = skb;
-	node->reserved_queue = queue;
-	lock_and_freeze(queue);
-	spin_unlock(&queue->dev->tx_global_lock);
 }
 
 /* Takes @skb over. If the card is full, the frame waits in node->unsent. */
@@ -125,12 +117,8 @@ enum flnet_send_result flnet_xmit(struct flnet_node *node, struct sk_buff *skb)
 		if (!skb)
 			return FLNET_SEND_FAILED;
 	}
-	if (unlikely(node->reserved_queue))
-		return offer_to_reserved(node, skb);
 	result = offer(node, skb, QUEUE_STATE_DRV_XOFF_OR_FROZEN);
-	if (unlikely(result == FLNET_SEND_FULL))
-		keep_and_reserve(node, skb);
-	return result;
+	return likely(result != FLNET_SEND_FULL) ? result : offer_or_keep(node, skb);
 }
 
 enum flnet_send_result flnet_host_resend(struct flnet_core *core)
@@ -139,7 +127,7 @@ enum flnet_send_result flnet_host_resend(struct flnet_core *core)
 	enum flnet_send_result result;
 
 	lockdep_assert_held(&node->lock);
-	result = offer_to_reserved(node, node->unsent);
+	result = offer_or_keep(node, node->unsent);
 	core->now_ns = ktime_get_ns();
 	return result;
 }

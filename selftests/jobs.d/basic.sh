@@ -43,8 +43,13 @@ job_host() {
 	done
 }
 
-job_sim() {
+# run_simulator DIRECTORY [EMULATOR]
+run_simulator() {
 	for source in selftests/sim/*_test.c; do
-		record "$(basename "$source" .c)" ".build/sim/${source%.c}"
+		record "$(basename "$source" .c)" ${2:+"$2"} "$1/sim/${source%.c}"
 	done
+}
+
+job_sim() {
+	run_simulator .build
 }

@@ -5,9 +5,9 @@
 # shellcheck disable=SC2154 # jobs.sh sets them
 
 quick="$quick stress"
-rest="$rest debug_races debug_allocation endurance"
+rest="$rest debug_races debug_allocation debug_card endurance"
 debug="$debug debug_command debug_gateway debug_tools debug_ring debug_messages debug_others"
-debug="$debug debug_smp debug_races debug_allocation"
+debug="$debug debug_smp debug_races debug_allocation debug_card"
 own_guests="$own_guests|teardown_test|caller_test"
 
 # The debug kernel takes long to unpack Python, which these tests do not need.
@@ -21,7 +21,7 @@ leave_out_python() {
 # races TEST...: on two CPUs that really run at the same time.
 races() {
 	leave_out_python
-	record guest tools/vm/run.sh --smp "$suite" "FLNET_ROUNDS=${FLNET_ROUNDS:-} \
+	record races tools/vm/run.sh --smp "$suite" "FLNET_ROUNDS=${FLNET_ROUNDS:-} \
 		FLNET_SEED=${FLNET_SEED:-} FLNET_CALLS=${FLNET_CALLS:-} \
 		FLNET_SNAPSHOTS=${FLNET_SNAPSHOTS:-} \
 		./run_kselftest.sh -o ${FLNET_VM_TIMEOUT:-900} $(printf ' -t flnet:%s' "$@")"
@@ -81,6 +81,13 @@ job_debug_races() {
 	export FLNET_KERNEL=debug
 	: "${FLNET_ROUNDS:=1}" "${FLNET_CALLS:=10000}"
 	races teardown_test caller_test
+}
+
+job_debug_card() {
+	export FLNET_KERNEL=debug
+	on_two_cards card "$without_hog"
+	leave_out_python
+	record rings tools/vm/run.sh "$suite" 'cd flnet && ./two_rings_test -v plain'
 }
 
 job_debug_allocation() {

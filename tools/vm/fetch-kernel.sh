@@ -151,7 +151,9 @@ unpack_compiler() {
 # add_to_root FILE DIRECTORY: copies a program or a library, and the libraries that it needs.
 add_to_root() {
 	[ ! -e "root/$2/$1" ] || return 0
-	file=$(find guest -name "$1" -xtype f -path '*/*[bl]i[nb]/*' ! -path '*/share/*' | head -n 1)
+	# An absolute link would lead to a file of this computer.
+	file=$(find guest -name "$1" -xtype f ! -lname '/*' -path '*/*[bl]i[nb]/*' ! -path '*/share/*' |
+		head -n 1)
 	[ -n "$file" ] || die "the packages for $arch have no $1"
 	cp -L "$file" "root/$2"
 	for needed in $(readelf -d "$file" | sed -n 's/.*(NEEDED).*\[\(.*\)\]/\1/p'); do

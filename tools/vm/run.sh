@@ -135,7 +135,7 @@ timeout --foreground "${FLNET_VM_TIMEOUT:-900}" $emulator -accel tcg $cpus -m 76
 	-kernel "$image" -initrd "$work/initramfs" \
 	-append "console=$console loglevel=3 edd=off log_buf_len=4M tsc=reliable oops=panic panic=-1 \
 		norandmaps cryptomgr.notests verdict_tty=$verdict_tty $at_boot ${FLNET_VM_APPEND:-}" \
-	</dev/null | sed -u 's/\r$//; /^\[.*\] reboot: /d'
+	</dev/null | sed -u 's/\r$//; /^init: the end$/,$d'
 
 verdict=$(tr -d '\r' <"$work/verdict")
 [ "$verdict" = ok ] && exit

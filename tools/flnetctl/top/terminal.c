@@ -159,7 +159,7 @@ bool run_in_terminal(struct model *model, const struct invocation *run)
 	keypad(stdscr, TRUE);
 	curs_set(0);
 	set_up_styles();
-	while (show_until(model, &view, monotonic_ns() + NSEC_PER_MSEC *
+	while (show_until(model, &view, monotonic_ns() + (u64)NSEC_PER_MSEC *
 			  min_t(unsigned int, interval_ms, time_left_ms(run))) &&
 	       ++screens != run->count && time_left_ms(run))
 		if (!view.paused)
