@@ -168,7 +168,7 @@ TEST_F(ring, bad_frames_are_counted_and_nothing_else)
 		for (i = 0; wire_bad_frame(i, &sender, OWN, &bad); i++, total++) {
 			const uint32_t before = flnet_get_counter(line->node, bad.counter);
 
-			/* Every other round through the tap. */
+			/* In every other round, the source is a local address. */
 			peer_send_from(line, bad.wire, round % 2 ? OWN : 20);
 			ASSERT_TRUE(EVENTUALLY(flnet_get_counter(line->node, bad.counter) ==
 					       before + 1))

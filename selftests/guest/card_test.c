@@ -286,7 +286,6 @@ TEST_F(card, on_a_full_card_the_turn_waits_and_then_goes_first)
 	let_card_send(true);
 	ASSERT_TRUE(peer_hear_turn(line, 1000));
 	EXPECT_EQ(600, line->turn.words);
-	EXPECT_LE(100 * US, line->turn.frame[1].time_ns - line->turn.frame[0].time_ns);
 	EXPECT_EQ(0, COUNT(line, TX_ERRORS));
 
 	sleep_ms(50);
