@@ -93,7 +93,7 @@ TEST_F(pair, every_alignment_and_length)
 				ASSERT_EQ(at >= 0 && at < self->peer.sz2 ?
 						  0x900 + self->peer.sz1 + at :
 						  0,
-					  node->memory->area2[i]);
+					  le16toh(node->memory->area2[i]));
 			}
 		}
 	}
@@ -124,7 +124,7 @@ TEST_F(pair, blocks_count_only_in_order_and_within_a_turn)
 		EXPECT_LT(errors, COUNT(self->node, CYCLIC_ERRORS));
 	}
 	sim_lap(self->node, &self->peer);
-	EXPECT_EQ(0x900 + 1103, self->node->memory->area2[576 + 1099]);
+	EXPECT_EQ(0x900 + 1103, le16toh(self->node->memory->area2[576 + 1099]));
 }
 
 TEST_F(pair, a_bare_header_keeps_the_node_and_ages_its_words)
@@ -140,7 +140,7 @@ TEST_F(pair, a_bare_header_keeps_the_node_and_ages_its_words)
 		sim_run_to(self->node, FLNET_STATE_TOKEN_WAIT);
 		EXPECT_EQ(lap < 3, !!(PEER(self->node, 9)->flags & FLNET_PEER_VALID));
 	}
-	EXPECT_EQ(0x900, self->node->memory->area1[36]);
+	EXPECT_EQ(0x900, le16toh(self->node->memory->area1[36]));
 	EXPECT_EQ(1, RING(self->node)->peers);
 	EXPECT_EQ(0, COUNT(self->node, RX_ERRORS));
 }
@@ -213,7 +213,7 @@ TEST_F(pair, two_peers_on_the_same_words_are_both_invalid)
 	rival.ad2 = 576 + 15;
 	/* As a stranger it may not write a member's words. */
 	sim_turn(self->node, &rival, 21);
-	EXPECT_EQ(0x900 + 19, self->node->memory->area2[576 + 15]);
+	EXPECT_EQ(0x900 + 19, le16toh(self->node->memory->area2[576 + 15]));
 	EXPECT_EQ(FLNET_PEER_OVERLAP, PEER(self->node, 9)->flags & 0x18);
 	EXPECT_EQ(FLNET_PEER_OVERLAP, PEER(self->node, 20)->flags & 0x18);
 	for (lap = 0; lap < 5; lap++)
@@ -298,7 +298,7 @@ TEST_F(pair, a_token_may_carry_data_in_any_ring)
 	wire = wire_cyclic(&self->peer, 5, 1);
 	put16(&wire, 40, TOKEN);
 	sim_inject(self->node, wire);
-	EXPECT_EQ(0x7700, self->node->memory->area1[36]);
+	EXPECT_EQ(0x7700, le16toh(self->node->memory->area1[36]));
 	EXPECT_EQ(FLNET_STATE_TOKEN_HOLD, SELF(self->node)->state);
 }
 

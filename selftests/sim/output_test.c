@@ -37,7 +37,7 @@ static void fill(struct sim_node *node, u16 value)
 	int i;
 
 	for (i = 0; i < WORDS; i++)
-		WRITE_ONCE(node->memory->area2[1001 + i], value);
+		WRITE_ONCE(node->memory->area2[1001 + i], htole16(value));
 }
 
 /* The one value that the last token's words had, or -1 if they differed. */
@@ -91,9 +91,9 @@ TEST_F(output, a_dead_writer_is_undone)
 {
 	fill(self->node, 1);
 	begin(self->node);
-	self->node->memory->area2[1001] = 2;
+	self->node->memory->area2[1001] = htole16(2);
 	flnet_core_drop_writer(&self->node->core, WRITER + 1, false);
-	EXPECT_EQ(2, self->node->memory->area2[1001]);
+	EXPECT_EQ(2, le16toh(self->node->memory->area2[1001]));
 	flnet_core_drop_writer(&self->node->core, WRITER, false);
 	EXPECT_EQ(1, sent(self));
 	fill(self->node, 3);
@@ -229,7 +229,7 @@ TEST_F(output, a_rollback_between_a_peers_blocks_spoils_neither)
 	flnet_core_drop_writer(&self->node->core, WRITER, true);
 	sim_inject(self->node, wire_cyclic(&self->peer, 5, 2));
 	for (i = 0; i < 1000; i++)
-		ASSERT_EQ(self->peer.seed + 4 + i, self->node->memory->area2[4000 + i]);
+		ASSERT_EQ(self->peer.seed + 4 + i, le16toh(self->node->memory->area2[4000 + i]));
 	EXPECT_EQ(1, sent(self));
 }
 
@@ -248,11 +248,11 @@ TEST(words_of_any_number_and_alignment_go_in_and_out_exactly)
 			peer.sz2 = count;
 			node = sim_in_ring(settings, &peer);
 			for (i = 0; i < count; i++)
-				node->memory->area2[200 + at + i] = 7 + i;
+				node->memory->area2[200 + at + i] = htole16(7 + i);
 			sim_lap(node, &peer);
 			for (i = -4; i < count + 4; i++)
 				ASSERT_EQ(i < 0 || i >= count ? 0 : peer.seed + 4 + i,
-					  node->memory->area2[100 + at + i]);
+					  le16toh(node->memory->area2[100 + at + i]));
 			for (i = 0; i < count; i++)
 				ASSERT_EQ(7 + i, data_word(&sim_frame(sim_sent - 2)->wire, i));
 		}

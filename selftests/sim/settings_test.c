@@ -54,13 +54,14 @@ TEST(bad_values_name_the_setting_and_its_range)
 
 TEST(only_the_fields_that_can_be_255_may_be)
 {
+	const size_t low = htole16(1) != 1;
 	char error[FLNET_ERROR_LEN];
 	size_t at;
 
 	for (at = 0; at < sizeof(struct flnet_config); at++) {
 		struct flnet_config config = config_from("");
 		/* The low bytes of the four region fields; tw; mode and the bits of M_CTL. */
-		const bool fine = (at >= 16 && at < 24 && at % 2 == 0) || at == 33 ||
+		const bool fine = (at >= 16 && at < 24 && at % 2 == low) || at == 33 ||
 				  (at >= 66 && at < 80);
 
 		((u8 *)&config)[at] = 255;
