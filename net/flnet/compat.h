@@ -8,6 +8,7 @@
 
 #include <linux/hrtimer.h>
 #include <linux/mm.h>
+#include <linux/netdevice.h>
 #include <linux/smp.h>
 
 #include <probed.h>
@@ -34,6 +35,16 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 	timer->function = function;
 }
 #endif
+
+/* Whether the driver sends without the lock of the transmit queue. */
+static inline bool flnet_driver_locks_itself(const struct net_device *dev)
+{
+#ifdef NETIF_F_LLTX
+	return dev->features & NETIF_F_LLTX;
+#else
+	return dev->lltx;
+#endif
+}
 
 #ifndef INIT_CSD
 #define INIT_CSD(csd, function, data) \

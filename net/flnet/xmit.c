@@ -49,12 +49,24 @@ static u16 choose_queue(struct sk_buff *skb)
  * @obstacles are the states of the queue that keep the frame out. The byte limit that the
  * kernel sets for a queue is never one of them: the card has room beyond that limit.
  */
+static int call_driver(struct flnet_node *node, struct sk_buff *skb, struct netdev_queue *queue,
+		       unsigned long obstacles)
+{
+	/* If the wait for the lock has used up the turn, the core will drop the frame. */
+	if (unlikely(READ_ONCE(queue->state) & obstacles ||
+		     ktime_get_ns() >= flnet_core_turn_end(&node->core)))
+		return NETDEV_TX_BUSY;
+	/* This shows the frame to tcpdump. */
+	dev_queue_xmit_nit(skb, skb->dev);
+	return netdev_start_xmit(skb, skb->dev, queue, false);
+}
+
 static enum flnet_send_result offer(struct flnet_node *node, struct sk_buff *skb,
 				    unsigned long obstacles)
 {
 	struct net_device *dev = skb->dev;
 	struct netdev_queue *queue = skb_get_tx_queue(dev, skb);
-	int verdict = NETDEV_TX_BUSY;
+	int verdict;
 
 	/* The driver may have given the queue up while the frame waited. */
 	if (unlikely(!netif_running(dev) || !netif_carrier_ok(dev) ||
@@ -62,15 +74,13 @@ static enum flnet_send_result offer(struct flnet_node *node, struct sk_buff *skb
 		kfree_skb(skb);
 		return FLNET_SEND_FAILED;
 	}
-	HARD_TX_LOCK(dev, queue, smp_processor_id());
-	/* If the wait for the lock has used up the turn, the core will drop the frame. */
-	if (likely(!(READ_ONCE(queue->state) & obstacles) &&
-		   ktime_get_ns() < flnet_core_turn_end(&node->core))) {
-		/* This shows the frame to tcpdump. */
-		dev_queue_xmit_nit(skb, dev);
-		verdict = netdev_start_xmit(skb, dev, queue, false);
+	if (flnet_driver_locks_itself(dev)) {
+		verdict = call_driver(node, skb, queue, obstacles);
+	} else {
+		__netif_tx_lock(queue, smp_processor_id());
+		verdict = call_driver(node, skb, queue, obstacles);
+		__netif_tx_unlock(queue);
 	}
-	HARD_TX_UNLOCK(dev, queue);
 
 	if (likely(dev_xmit_complete(verdict)))
 		return net_xmit_eval(verdict) ? FLNET_SEND_FAILED : FLNET_SEND_DONE;

@@ -69,7 +69,7 @@ static const char *frames_seen(int fd)
 		if ((frame[12] << 8 | frame[13]) == OTHER_TRAFFIC)
 			letters[count++] = 'o';
 		else if (frame[42 + 11] == OWN)
-			letters[count++] = (frame[42 + 40] << 8 | frame[42 + 41]) == TOKEN ? 't' : 'c';
+			letters[count++] = frame[42 + 41] == (TOKEN & 0xff) ? 't' : 'c';
 	}
 	letters[count] = '\0';
 	return letters;
@@ -90,7 +90,9 @@ static void let_card_send(bool sends)
 /* The peer's card must have room for all that the other one sends in a burst. */
 static void enlarge_peers_ring(void)
 {
-	struct ethtool_ringparam ring = { ETHTOOL_SRINGPARAM, .rx_pending = 1024, .tx_pending = 256 };
+	struct ethtool_ringparam ring = {
+		ETHTOOL_SRINGPARAM, .rx_pending = 1024, .tx_pending = 256,
+	};
 	struct ifreq request = { .ifr_name = "peer0", .ifr_data = (void *)&ring };
 
 	MUST(!ioctl(socket(AF_INET, SOCK_DGRAM, 0), SIOCETHTOOL, &request));
@@ -101,8 +103,9 @@ static void __attribute__((constructor)) set_up_cards(void)
 	shell("ip link set eth0 name peer0 promisc on");
 	enlarge_peers_ring();
 	shell("ip link set peer0 up && ip link set eth1 up");
+	MUST(EVENTUALLY(number_printed_by("ip link | grep 'state UP' | wc -l") == 2));
 	/* A card takes no frame in its first second. */
-	shell("until [ $(ip link | grep -c 'state UP') = 2 ]; do sleep 1; done; sleep 2");
+	sleep_ms(2000);
 }
 
 FIXTURE(card) {};

@@ -14,8 +14,8 @@ without_hog=$(printf ' -T %s' $two_cpus)
 on_two_cards() {
 	record "$1" env FLNET_VM_MODULES=e1000 FLNET_VM_APPEND="iomem=relaxed ipv6.disable=1" \
 		FLNET_VM_DEVICES="
-		-netdev hubport,id=a,hubid=0 -device e1000,mitigation=off,netdev=a,romfile=
-		-netdev hubport,id=b,hubid=0 -device e1000,mitigation=off,netdev=b,romfile=" \
+		-netdev hubport,id=a,hubid=0 -device e1000,netdev=a,romfile=
+		-netdev hubport,id=b,hubid=0 -device e1000,netdev=b,romfile=" \
 		tools/vm/run.sh ${3:+"$3"} .build/card "mkdir card && cd card && ../card_test $2"
 }
 

@@ -19,6 +19,12 @@ struct sockaddr_in socket_address(struct endpoint endpoint)
 	};
 }
 
+static bool share_port_on(int fd, unsigned int ifindex)
+{
+	return !setsockopt(fd, SOL_SOCKET, SO_REUSEPORT, &on, sizeof(on)) &&
+	       !setsockopt(fd, SOL_SOCKET, SO_BINDTOIFINDEX, &ifindex, sizeof(ifindex));
+}
+
 static int open_on(int type, struct endpoint endpoint, unsigned int ifindex)
 {
 	const struct sockaddr_in own = socket_address(endpoint);
@@ -31,8 +37,7 @@ static int open_on(int type, struct endpoint endpoint, unsigned int ifindex)
 	if (!setsockopt(fd, IPPROTO_IP, IP_FREEBIND, &on, sizeof(on)) &&
 	    !(type == SOCK_STREAM ? setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) :
 				    setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &on, sizeof(on))) &&
-	    (!ifindex || (!setsockopt(fd, SOL_SOCKET, SO_REUSEPORT, &on, sizeof(on)) &&
-			  !setsockopt(fd, SOL_SOCKET, SO_BINDTOIFINDEX, &ifindex, sizeof(ifindex)))) &&
+	    (!ifindex || share_port_on(fd, ifindex)) &&
 	    !bind(fd, (const struct sockaddr *)&own, sizeof(own)) &&
 	    (type != SOCK_STREAM || !listen(fd, SOMAXCONN)))
 		return fd;

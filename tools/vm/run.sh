@@ -68,7 +68,10 @@ add_test_tools() {
 	program "$(command -v chrt)" bin/chrt
 	program "$(command -v nft)" bin/nft
 	program "$(command -v tmux)" bin/tmux
-	cp -Lr --parents -t "$root" /lib/terminfo /usr/lib/locale/C.utf8
+	# Debian 13 keeps the common terminals in /usr/share.
+	terminfo=/lib/terminfo
+	[ -d $terminfo ] || terminfo=/usr/share/terminfo
+	cp -Lr --parents -t "$root" $terminfo /usr/lib/locale/C.utf8
 }
 
 # A guest with this computer's processor gets this computer's programs.

@@ -250,10 +250,10 @@ static void send_next(struct flnet_core *core)
 	}
 	if (token->step == FLNET_TURN_MESSAGE) {
 		/* JEM 1479 9.3.4: a message comes first. It must not cost us the token. */
-		const u64 end_ns = core->now_ns + blocks_ns(core);
+		const bool has_time = core->now_ns + blocks_ns(core) < flnet_core_turn_end(core);
 
 		token->step = FLNET_TURN_BLOCK;
-		token->frame_bytes = flnet_outbox_turn(core, end_ns < core->timer_ns[FLNET_TIMER_THT]);
+		token->frame_bytes = flnet_outbox_turn(core, has_time);
 		if (token->frame_bytes)
 			return;
 	}
