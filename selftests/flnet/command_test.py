@@ -363,9 +363,9 @@ def start_plc(ifname, address):
 
 
 def test_two_rings_with_the_same_addresses():
-    """We are node 1 twice, and node 2 in a third ring. Each ring's PLC is node 2 or node 1."""
+    """We are node 1 twice, and node 2 in a third ring. Two rings have a PLC with one of our addresses."""
     run("ip link del eth1")
-    plcs = {"ring.a": start_plc("ring.a", TWO), "ring.b": start_plc("ring.b", TWO), "ring.c": start_plc("ring.c", ONE)}
+    plcs = {"ring.a": start_plc("ring.a", "192.168.250.3"), "ring.b": start_plc("ring.b", TWO), "ring.c": start_plc("ring.c", ONE)}
     own = {"ring.a": ONE, "ring.b": ONE, "ring.c": TWO}
     for name in plcs:
         run(f"ip address add {own[name]}/24 dev {name}")

@@ -23,7 +23,7 @@
 #define E1000_TCTL_EN	0x2
 /* IEEE 802 keeps this type for experiments, and the scripted peer does not hear it. */
 #define OTHER_TRAFFIC	ETH_P_802_EX1
-#define QUEUE		"/sys/class/net/eth1/queues/tx-0"
+#define BYTE_LIMIT	"/sys/class/net/eth1/queues/tx-0/byte_queue_limits/limit_min"
 #define TW_MS		250
 
 static struct line the_line, *const line = &the_line;
@@ -87,6 +87,13 @@ static void let_card_send(bool sends)
 	registers[E1000_TCTL] = (registers[E1000_TCTL] & ~E1000_TCTL_EN) | sends * E1000_TCTL_EN;
 }
 
+/* The debug kernel sets no such limit on a queue. */
+static void set_byte_limit(const char *least)
+{
+	if (!is_debug_kernel())
+		write_file(BYTE_LIMIT, least);
+}
+
 /* The peer's card must have room for all that the other one sends in a burst. */
 static void enlarge_peers_ring(void)
 {
@@ -100,7 +107,7 @@ static void enlarge_peers_ring(void)
 
 static void __attribute__((constructor)) set_up_cards(void)
 {
-	shell("ip link set eth0 name peer0 promisc on");
+	shell("ip link set eth0 name peer0 address 02:00:00:00:00:09 promisc on");
 	enlarge_peers_ring();
 	shell("ip link set peer0 up && ip link set eth1 up");
 	MUST(EVENTUALLY(number_printed_by("ip link | grep 'state UP' | wc -l") == 2));
@@ -121,7 +128,7 @@ FIXTURE_SETUP(card)
 	load_module();
 	/* A test that fails an assertion has no teardown. */
 	let_card_send(true);
-	write_file(QUEUE "/byte_queue_limits/limit_min", "0");
+	set_byte_limit("0");
 	shell("for n in eth1.7 peer0.7 eth2; do ip link del $n; done 2>&-; ip address flush eth1");
 	shell("tc qdisc replace dev eth1 root pfifo_fast");
 	if (strchr(ifname, '.'))
@@ -269,7 +276,7 @@ TEST_F(card, a_full_qdisc_does_not_lose_the_token)
 /* The card's own queue has 256 places. The other frames wait in the qdisc. */
 static void fill_the_card(void)
 {
-	write_file(QUEUE "/byte_queue_limits/limit_min", "1000000");
+	set_byte_limit("1000000");
 	send_other_traffic(open_packets("eth1", 0), 1);
 	peer_lap(line);
 	let_card_send(false);

@@ -38,7 +38,9 @@ def tshark(capture, *arguments, load=("-X", "lua_script:" + SCRIPT)):
     with open("in.pcap", "wb") as file:
         file.write(capture)
     home = {"PATH": os.environ["PATH"], "HOME": os.getcwd()}
-    done = run(["tshark", "-n", "-r", "in.pcap", *load, *arguments], timeout=600, env=home)
+    # For root, Wireshark 4.4 loads no script of the user's. In a user namespace we are not root.
+    not_root = [] if os.geteuid() else ["unshare", "--user"]
+    done = run([*not_root, "tshark", "-n", "-r", "in.pcap", *load, *arguments], timeout=600, env=home)
     assert "Lua" not in done.stderr, done.stderr
     return done.stdout
 

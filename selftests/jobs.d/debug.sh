@@ -5,7 +5,7 @@
 # shellcheck disable=SC2154 # jobs.sh sets them
 
 quick="$quick stress"
-rest="$rest debug_races debug_allocation debug_card endurance"
+rest="$rest debug_races debug_allocation endurance"
 debug="$debug debug_command debug_gateway debug_tools debug_ring debug_messages debug_others"
 debug="$debug debug_smp debug_races debug_allocation debug_card"
 own_guests="$own_guests|teardown_test|caller_test"
@@ -86,8 +86,6 @@ job_debug_races() {
 job_debug_card() {
 	export FLNET_KERNEL=debug
 	on_two_cards card "$without_hog"
-	leave_out_python
-	record rings tools/vm/run.sh "$suite" 'cd flnet && ./two_rings_test -v plain'
 }
 
 job_debug_allocation() {

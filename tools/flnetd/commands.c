@@ -236,6 +236,13 @@ static const struct command {
 	{}
 };
 
+static bool came_in_on(const struct route *route, const char *ifname)
+{
+	const struct ring *ring = ring_count ? ring_on(if_nametoindex(ifname)) : NULL;
+
+	return ring && (route->ifindex ? route->ifindex == ring->ifindex : ring->routed);
+}
+
 /*
  * The node that has the address; or else the one with that number; or else the only one.
  * If two nodes have the address, it is the node on the interface where the request came in.
@@ -256,8 +263,7 @@ static bool find_node(struct exchange *exchange)
 		flnet_get_self(node, &self);
 		fit = self.node == exchange->request.dna;
 		if (self.station.ip == route->asked.s_addr)
-			fit += route->ifindex &&
-			       route->ifindex == if_nametoindex(self.config.ifname) ? 4 : 2;
+			fit += came_in_on(route, self.config.ifname) ? 4 : 2;
 		equals = fit > best ? 1 : equals + (fit == best);
 		if (fit > best) {
 			best = fit;

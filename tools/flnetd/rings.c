@@ -2,9 +2,10 @@
 /*
  * The command server on a computer with several rings that use the same addresses. The routing
  * table sends everything for that subnet to one interface. A response must leave where its
- * request came in, so each such interface gets a TCP listener of its own.
+ * request came in, so each of the other interfaces gets a TCP listener of its own.
  */
 #include <net/if.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "server.h"
@@ -12,44 +13,76 @@
 struct ring rings[RINGS_MAX];
 size_t ring_count;
 
-/* Returns how many interfaces have a node whose network another node uses too. */
-static size_t find_rings(unsigned int ifindexes[RINGS_MAX])
+/* Columns of /proc/net/route. Its numbers are in the byte order of the network. */
+enum { ROUTE_INTERFACE = 0, ROUTE_DESTINATION = 1, ROUTE_MASK = 7 };
+
+static uint32_t network_of(const struct flnet_self *self)
 {
-	unsigned int indexes[FLNET_MAX_DEVICES], ifindex[FLNET_MAX_DEVICES];
-	uint32_t network[FLNET_MAX_DEVICES];
+	return ntohl(self->station.ip) >> 8;
+}
+
+/* Whether the routing table sends the packets for the node's subnet to the node's interface. */
+static bool is_routed(const struct flnet_self *self)
+{
+	FILE *routes = fopen("/proc/net/route", "re");
+	char line[200], *fields[ROUTE_MASK + 1];
+	uint32_t mask, best_mask = 0;
+	bool routed = false;
+
+	while (routes && fgets(line, sizeof(line), routes)) {
+		if (ini_split(line, fields, ARRAY_SIZE(fields)) <= ROUTE_MASK)
+			continue;
+		mask = strtoul(fields[ROUTE_MASK], NULL, 16);
+		/* Of equal routes, the first one counts. */
+		if (ntohl(mask) <= ntohl(best_mask) ||
+		    (self->station.ip & mask) != strtoul(fields[ROUTE_DESTINATION], NULL, 16))
+			continue;
+		best_mask = mask;
+		routed = !strcmp(fields[ROUTE_INTERFACE], self->config.ifname);
+	}
+	if (routes)
+		fclose(routes);
+	return routed;
+}
+
+/* Returns how many interfaces have a node whose network another node uses too. */
+static size_t find_rings(struct ring found[RINGS_MAX])
+{
+	static struct flnet_self selves[FLNET_MAX_DEVICES];
+	unsigned int indexes[FLNET_MAX_DEVICES], ifindex;
 	const int count = flnet_list(indexes);
-	struct flnet_self self;
+	size_t found_count = 0;
 	struct flnet *node;
-	size_t found = 0;
 	int i, other;
 
 	for (i = 0; i < count; i++) {
 		node = open_local_node((int)indexes[i], 0);
-		self = (struct flnet_self){};
+		selves[i].station.ip = 0;
 		if (node)
-			flnet_get_self(node, &self);
+			flnet_get_self(node, &selves[i]);
 		flnet_close(node);
-		ifindex[i] = self.station.ip ? if_nametoindex(self.config.ifname) : 0;
-		network[i] = ifindex[i] ? ntohl(self.station.ip) >> 8 : 0;
 	}
-	for (i = 0; i < count && found < RINGS_MAX; i++) {
+	for (i = 0; i < count && found_count < RINGS_MAX; i++) {
 		for (other = 0; other < count; other++)
-			if (other != i && network[i] && network[other] == network[i])
+			if (other != i && network_of(&selves[other]) == network_of(&selves[i]))
 				break;
-		if (other < count)
-			ifindexes[found++] = ifindex[i];
+		if (other == count || !selves[i].station.ip)
+			continue;
+		ifindex = if_nametoindex(selves[i].config.ifname);
+		if (ifindex)
+			found[found_count++] = (struct ring){ ifindex, is_routed(&selves[i]), -1 };
 	}
-	return found;
+	return found_count;
 }
 
-bool is_ring(unsigned int ifindex)
+const struct ring *ring_on(unsigned int ifindex)
 {
 	size_t i;
 
 	for (i = 0; i < ring_count; i++)
 		if (rings[i].ifindex == ifindex)
-			return true;
-	return false;
+			return &rings[i];
+	return NULL;
 }
 
 void rings_close(void)
@@ -62,21 +95,24 @@ void rings_close(void)
 void rings_update(int main_listener, uint32_t address)
 {
 	const struct endpoint endpoint = { address, FLNET_PORT_COMMAND };
-	unsigned int ifindexes[RINGS_MAX];
-	const size_t count = find_rings(ifindexes);
-	size_t known = 0, i;
-	int fd;
+	struct ring found[RINGS_MAX], *ring;
+	const size_t count = find_rings(found);
+	bool same = count == ring_count;
+	size_t i;
 
-	for (i = 0; i < count; i++)
-		known += is_ring(ifindexes[i]);
-	if (known == count && count == ring_count)
+	for (i = 0; same && i < count; i++)
+		same = found[i].ifindex == rings[i].ifindex && found[i].routed == rings[i].routed;
+	if (same)
 		return;
 	rings_close();
-	for (i = 0; i < count; i++) {
-		fd = open_listener_beside(main_listener, endpoint, ifindexes[i]);
-		if (fd < 0)
+	while (ring_count < count) {
+		ring = &rings[ring_count];
+		*ring = found[ring_count++];
+		if (ring->routed)
+			continue;
+		ring->listener = open_listener_beside(main_listener, endpoint, ring->ifindex);
+		if (ring->listener < 0)
 			say("the command server cannot have TCP port %d on interface %u: %s",
-			    FLNET_PORT_COMMAND, ifindexes[i], strerror(errno));
-		rings[ring_count++] = (struct ring){ ifindexes[i], fd };
+			    FLNET_PORT_COMMAND, ring->ifindex, strerror(errno));
 	}
 }

@@ -208,7 +208,8 @@ static void take_datagram(void)
 
 	if (len < 0 || !is_allowed(&route))
 		return;
-	route.ifindex = is_ring(route.came_in) ? route.came_in : 0;
+	if (ring_on(route.came_in) && ntohl(route.client.sin_addr.s_addr) >> 24 != IN_LOOPBACKNET)
+		route.ifindex = route.came_in;
 	client = make_room(clients + CONNECTIONS_MAX, DATAGRAMS_MAX);
 	client->fd = -1;
 	client->active_ms = monotonic_ms();

@@ -33,13 +33,14 @@ void respond(struct exchange *exchange, const void *data, size_t len);
 
 struct ring {
 	unsigned int ifindex;
+	bool routed;		/* then the main listener serves it */
 	int listener;		/* for TCP, or -1 */
 };
 
 extern struct ring rings[RINGS_MAX];
 extern size_t ring_count;
 
-bool is_ring(unsigned int ifindex);
+const struct ring *ring_on(unsigned int ifindex);
 void rings_update(int main_listener, uint32_t address);
 void rings_close(void);
 
