@@ -219,7 +219,7 @@ def test_the_frames_of_ver3():
 
 def test_the_command_server_over_tcp():
     stream = frame(65025, words(7, 0), at58=0) + frame(65028, at58=0) + frame(65026, at58=0)
-    segments = [ip(6, struct.pack(">HHIIBBHI", 40000, 55004, 1 + start, 1, 0x50, 0x18, 1000, 0) + stream[start:end])
+    segments = [ip(6, struct.pack(">HHIIBBHI", 61234, 55004, 1 + start, 1, 0x50, 0x18, 1000, 0) + stream[start:end])
                 for start, end in ((0, 30), (30, 140), (140, None))]
     equal(table(pcap(segments), "flnet and not _ws.expert", "tcd param.node"), ["65025,65028|7", "65026|"])
 

@@ -10,11 +10,10 @@ two_cpus="a_preempted_sender_does_not_hold_the_token_back
 without_hog=$(printf ' -T %s' $two_cpus)
 
 # on_two_cards NAME TEST-OPTIONS [--smp]
-# The guest's two e1000 cards share a hub. ACPI needs minutes to find their interrupts
-# on the debug kernel.
+# The guest's two e1000 cards share a hub.
 on_two_cards() {
 	record "$1" env FLNET_VM_MODULES=e1000 \
-		FLNET_VM_APPEND="iomem=relaxed ipv6.disable=1 pci=noacpi" \
+		FLNET_VM_APPEND="iomem=relaxed ipv6.disable=1 ${FLNET_VM_APPEND:-}" \
 		FLNET_VM_DEVICES="
 		-netdev hubport,id=a,hubid=0 -device e1000,netdev=a,romfile=
 		-netdev hubport,id=b,hubid=0 -device e1000,netdev=b,romfile=" \

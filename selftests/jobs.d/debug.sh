@@ -83,8 +83,9 @@ job_debug_races() {
 	races teardown_test caller_test
 }
 
+# On this kernel, ACPI needs minutes to find the interrupt of a card.
 job_debug_card() {
-	export FLNET_KERNEL=debug
+	export FLNET_KERNEL=debug FLNET_VM_APPEND="acpi=off nolapic"
 	on_two_cards card "$without_hog"
 }
 
