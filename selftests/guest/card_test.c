@@ -318,8 +318,8 @@ TEST_F(card, a_token_that_finds_no_room_within_tw_is_counted_and_never_sent)
 	sleep_ms(50);
 	EXPECT_EQ(1, COUNT(line, HOLD_TIMEOUTS));
 	EXPECT_EQ(1, COUNT(line, TX_ERRORS));
-	EXPECT_EQ(600, strspn(frames_seen(wire), "o"));
 	EXPECT_EQ(NULL, strchr(frames_seen(capture), 'c'));
+	EXPECT_EQ(600, strspn(frames_seen(wire), "o"));
 	while (!peer_hears_nothing(line, 0))
 		;
 	peer_lap(line);
