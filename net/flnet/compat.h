@@ -8,7 +8,7 @@
 
 #include <linux/hrtimer.h>
 #include <linux/mm.h>
-#include <linux/netdevice.h>
+#include <linux/netdev_features.h>
 #include <linux/smp.h>
 
 #include <probed.h>
@@ -37,14 +37,11 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 #endif
 
 /* Whether the driver sends without the lock of the transmit queue. */
-static inline bool flnet_driver_locks_itself(const struct net_device *dev)
-{
 #ifdef NETIF_F_LLTX
-	return dev->features & NETIF_F_LLTX;
+#define flnet_driver_locks_itself(dev)	((dev)->features & NETIF_F_LLTX)
 #else
-	return dev->lltx;
+#define flnet_driver_locks_itself(dev)	((dev)->lltx)
 #endif
-}
 
 #ifndef INIT_CSD
 #define INIT_CSD(csd, function, data) \
