@@ -41,6 +41,17 @@ static double typical(uint64_t *samples, size_t count)
 	return round(sum / i);
 }
 
+/* The kernel stops a real-time program that uses more than 95% of a second. */
+static void rest_now_and_then(void)
+{
+	static uint64_t rested_ns;
+
+	if (now_ns() - rested_ns < 400 * MS)
+		return;
+	sleep_ms(50);
+	rested_ns = now_ns();
+}
+
 static struct costs run_laps(void)
 {
 	static uint64_t cyclic[2 * FRAMES], token[2 * FRAMES], hold[2 * FRAMES];
@@ -61,6 +72,7 @@ static struct costs run_laps(void)
 		}
 		MUST(peer_hear_turn(&line, 1000));
 		hold[holds++] = line.node ? RING(&line)->hold_ns : 0;
+		rest_now_and_then();
 	}
 	return (struct costs){
 		typical(cyclic, cyclics),
