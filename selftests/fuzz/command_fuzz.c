@@ -25,6 +25,13 @@ struct flnet *open_local_node(int index, unsigned int flags)
 	return &handle;
 }
 
+size_t ring_count;
+
+const struct ring *ring_on(unsigned int ifindex)
+{
+	return NULL;
+}
+
 int index_of(const struct flnet *node)
 {
 	return 0;
