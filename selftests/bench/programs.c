@@ -16,7 +16,7 @@
 #define STORES		1000
 #define ECHOES		1000
 #define STREAM_MS	300
-#define STREAM_TCD	10000
+#define STREAM_TCD	12000
 
 static struct flnet *own, *peer;
 static uint16_t words[WORDS];

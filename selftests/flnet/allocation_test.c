@@ -183,14 +183,14 @@ TEST_F_TIMEOUT(ring, setting_the_profile, PATIENCE_S)
 
 static int send_by_ioctl(void)
 {
-	const struct flnet_message message = { .head = { .node = 9, .tcd = 10000 } };
+	const struct flnet_message message = { .head = { .node = 9, .tcd = 12000 } };
 
 	return -flnet_submit(line->node, &message);
 }
 
 static int send_by_socket(void)
 {
-	const struct sockaddr_flnet to = { AF_FLNET, 10000, line->index, 9 };
+	const struct sockaddr_flnet to = { AF_FLNET, 12000, line->index, 9 };
 	const int fd = socket(AF_FLNET, SOCK_DGRAM, 0);
 	const int error = error_of(fd) ?:
 			  error_of(sendto(fd, "", 0, 0, (struct sockaddr *)&to, sizeof(to)));
@@ -270,9 +270,9 @@ TEST_F_TIMEOUT(ring, receiving_and_passing_the_token, PATIENCE_S)
 	/* It is never read, so it keeps each frame's buffer, and the node needs a new one. */
 	ASSERT_EQ(0, setsockopt(capture, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof(room)));
 	aim_at_module();
-	ASSERT_EQ(0, flnet_claim(line->node, 10000, 10000));
+	ASSERT_EQ(0, flnet_claim(line->node, 12000, 12000));
 	do {
-		const struct wire message = peer_message(line, 10000, &space, sizeof(space));
+		const struct wire message = peer_message(line, 12000, &space, sizeof(space));
 
 		sprintf(text, "%u", space);
 		set("failslab", "space", text);

@@ -49,7 +49,7 @@ def story(version):
         add(number, version)
     ctl("-d flnet2 status --wait 10")
     run("flnetctl ping -c 1 2")
-    equal(ctl("send 2 10000 unwanted", 8)["error"], "undelivered")
+    equal(ctl("send 2 12000 unwanted", 8)["error"], "undelivered")
     # So that no message is in the longest lap, whose ends differ with who times it.
     lap = ctl("status")["ring"]["laps"]
     eventually(lambda: ctl("status")["ring"]["laps"] > lap + 1)

@@ -9,7 +9,7 @@
 #define BUSY_WORDS	1100
 #define BUSY_REGION	"area2=4000,1100"
 /* The transparent messages that the peer sends. */
-#define BUSY_TCD	10000
+#define BUSY_TCD	12000
 
 /*
  * busy_peer.c: a process that passes the token as fast as it comes back, with a

@@ -54,7 +54,7 @@ int node_of(int fd)
 /* From few, so that senders and claims meet. */
 unsigned int some_tcd(struct caller *caller)
 {
-	return ONE_OF(caller, 10000, 10001, FLNET_TCD_RUN, FLNET_TCD_VENDOR, FLNET_TCD_WORD_READ,
+	return ONE_OF(caller, 12000, 12001, FLNET_TCD_RUN, FLNET_TCD_VENDOR, FLNET_TCD_WORD_READ,
 		      FLNET_TCD_ECHO, FLNET_TCD_BYTE_READ + below(caller, 15));
 }
 

@@ -182,7 +182,7 @@ TEST_F_TIMEOUT(seeded, random_calls_leave_the_nodes_sane, PATIENCE_S)
 		ASSERT_EQ(0, flnet_open(&plant.node[n], name, FLNET_OPEN_WRITE));
 		EXPECT_EQ(0, flnet_set_status(plant.node[n], FLNET_ULS_RUN, 0));
 		for (i = 0; i < FLNET_CLAIMS_MAX; i++)
-			ASSERT_EQ(0, flnet_claim(plant.node[n], 10000 + i, 10000 + i));
+			ASSERT_EQ(0, flnet_claim(plant.node[n], 12000 + i, 12000 + i));
 	}
 	ASSERT_TRUE(EVENTUALLY(plant_is_whole(&plant)));
 	for (n = 1; n <= 2; n++) {

@@ -76,7 +76,7 @@ TEST_F(cable, the_dialect_can_be_set)
 	line_add(line, "mode=0x21 bct=0x80000000 ppt=0x40000000 rpl=0x20000000 ack_layout=3");
 	line->peer.mode = 0x82;
 	peer_admit(line);
-	submit(line->node, message_to(255, 10000, ""));
+	submit(line->node, message_to(255, 12000, ""));
 	peer_await_message(line);
 	EXPECT_EQ(0x80000000, M_CTL(&line->turn.frame[0].wire));
 	peer_tell(line, peer_message(line, 65015, "", 0));
@@ -97,7 +97,7 @@ TEST_F(ring, every_dialect_is_understood)
 
 	for (i = 0; i < 4; i++) {
 		line->peer.mode = modes[i];
-		submit(line->node, message_to(9, 10000, ""));
+		submit(line->node, message_to(9, 12000, ""));
 		wire = peer_await_message(line).wire;
 		wire = wire_ack(&line->peer, &wire, 0x01, i);
 		put32(&wire, 24, m_ctl[i]);
@@ -115,7 +115,7 @@ TEST_F(ring, every_dialect_is_understood)
 
 TEST_F(ring, every_outcome_is_told)
 {
-	struct flnet_message message = message_to(7, 10000, "");
+	struct flnet_message message = message_to(7, 12000, "");
 	struct heard first, again;
 	struct actor doomed = actor(7);
 	int try;
@@ -123,7 +123,7 @@ TEST_F(ring, every_outcome_is_told)
 	EXPECT_EQ(-EHOSTUNREACH, flnet_call(line->node, &message));
 	EXPECT_EQ(EHOSTUNREACH, message.head.error);
 
-	message = message_to(9, 10000, "x");
+	message = message_to(9, 12000, "x");
 	message.head.tag = 77;
 	submit(line->node, message);
 	EXPECT_EQ(0, poll_now(POLLPRI));
@@ -137,7 +137,7 @@ TEST_F(ring, every_outcome_is_told)
 	EXPECT_EQ(ECONNREFUSED, message.head.error);
 	EXPECT_EQ(FLNET_ACK_BUFFER_FULL, message.head.ack_status);
 
-	submit(line->node, message_to(9, 10000, "x"));
+	submit(line->node, message_to(9, 12000, "x"));
 	first = peer_await_message(line);
 	EXPECT_EQ(2, SEQ(&first.wire));
 	for (try = 1; try <= 3; try++) {
@@ -153,7 +153,7 @@ TEST_F(ring, every_outcome_is_told)
 
 	peer_turn(line, &doomed, 9);
 	peer_lap(line);
-	submit(line->node, message_to(7, 10000, ""));
+	submit(line->node, message_to(7, 12000, ""));
 	while (!poll_now(POLLPRI))
 		peer_lap(line);
 	EXPECT_EQ(EHOSTUNREACH, outcome().head.error);
@@ -167,29 +167,29 @@ TEST_F(ring, every_outcome_is_told)
 	EXPECT_EQ(ETIMEDOUT, message.head.error);
 	EXPECT_EQ(FLNET_ACK_OK, message.head.ack_status);
 
-	submit(line->node, message_to(9, 10000, ""));
+	submit(line->node, message_to(9, 12000, ""));
 	flnet_rejoin(line->node);
 	EXPECT_EQ(ENETDOWN, outcome().head.error);
-	message = message_to(9, 10000, "");
+	message = message_to(9, 12000, "");
 	EXPECT_EQ(-ENETDOWN, flnet_call(line->node, &message));
 }
 
 TEST_F(ring, bad_input_has_its_own_errno_and_sends_nothing)
 {
 	static const struct { struct flnet_message_head head; int error; } cases[] = {
-		{ { .node = 9, .tcd = 10000, .length = 1025 }, EMSGSIZE },
+		{ { .node = 9, .tcd = 12000, .length = 1025 }, EMSGSIZE },
 		{ { .node = 9, .tcd = 65005, .size = 513 }, EMSGSIZE },
 		{ { .node = 9, .tcd = 60000 }, EPROTONOSUPPORT },
 		{ { .node = 9, .tcd = 65000 }, EPROTONOSUPPORT },
 		{ { .node = 9, .tcd = 65012 }, EPROTONOSUPPORT },
 		{ { .node = 9, .tcd = 65215 }, EPROTONOSUPPORT },
 		{ { .node = 255, .tcd = 65010 }, EOPNOTSUPP },
-		{ { .node = 0, .tcd = 10000 }, EDESTADDRREQ },
+		{ { .node = 0, .tcd = 12000 }, EDESTADDRREQ },
 		{ { .node = 9, .tcd = 65006, .size = 2, .length = 2 }, EBADMSG },
-		{ { .node = 9, .tcd = 10000, .reserved[18] = 1 }, EINVAL },
-		{ { .node = 9, .tcd = 10000, .timeout_ms = 60001 }, EINVAL },
+		{ { .node = 9, .tcd = 12000, .reserved[18] = 1 }, EINVAL },
+		{ { .node = 9, .tcd = 12000, .timeout_ms = 60001 }, EINVAL },
 	};
-	static const struct flnet_message constant = { .head = { .node = 9, .tcd = 10000 } };
+	static const struct flnet_message constant = { .head = { .node = 9, .tcd = 12000 } };
 	struct flnet_message message = constant;
 	size_t i;
 
@@ -209,7 +209,7 @@ TEST_F(ring, bad_input_has_its_own_errno_and_sends_nothing)
 TEST_F(ring, a_flood_for_a_deaf_node_holds_up_nobody)
 {
 	struct flnet *other = line_handle(line, FLNET_OPEN_WRITE);
-	struct flnet_message flood = message_to(7, 10000, "");
+	struct flnet_message flood = message_to(7, 12000, "");
 	const struct actor deaf = actor(7);
 	int lap, ours = 0, responses = 0;
 
@@ -219,12 +219,12 @@ TEST_F(ring, a_flood_for_a_deaf_node_holds_up_nobody)
 		submit(line->node, flood);
 	EXPECT_EQ(-EAGAIN, flnet_submit(line->node, &flood));
 	EXPECT_EQ(0, poll_now(POLLOUT));
-	submit(other, message_to(255, 10001, ""));
+	submit(other, message_to(255, 12001, ""));
 	peer_send(line, peer_message(line, 65015, "", 0));
 	for (lap = 0; lap < 10; lap++) {
 		peer_turn(line, &deaf, 9);
 		peer_lap(line);
-		ours += line->turn.message && TCD(&line->turn.message->wire) == 10001;
+		ours += line->turn.message && TCD(&line->turn.message->wire) == 12001;
 		responses += line->turn.message && TCD(&line->turn.message->wire) == 65215;
 	}
 	EXPECT_EQ(1, ours);
@@ -366,7 +366,7 @@ TEST_F(ring, an_interrupted_calls_response_reaches_nobody)
 
 TEST_F(ring, a_blocking_call_needs_no_room_in_the_send_queue)
 {
-	struct flnet_message flood = message_to(255, 10000, "");
+	struct flnet_message flood = message_to(255, 12000, "");
 	struct caller caller = { .request.node = 9, .service = flnet_run };
 
 	while (!flnet_submit(line->node, &flood))
@@ -382,7 +382,7 @@ TEST_F(ring, a_deletion_ends_a_call)
 	struct caller caller;
 
 	start_call(&caller, flnet_run);
-	submit(line->node, message_to(9, 10000, ""));
+	submit(line->node, message_to(9, 12000, ""));
 	ASSERT_EQ(0, flnet_del(line->index));
 	pthread_join(caller.thread, NULL);
 	EXPECT_EQ(-ENETDOWN, caller.result);
@@ -422,7 +422,7 @@ FIXTURE_TEARDOWN(switched)
 TEST_F_TIMEOUT(switched, under_loss_each_message_arrives_once_or_is_reported, 300)
 {
 	static unsigned char arrivals[1000];
-	struct flnet_message message = message_to(9, 10000, "....");
+	struct flnet_message message = message_to(9, 12000, "....");
 	int number, arrived, failed = 0;
 	struct wire cyclic;
 	uint32_t seq = 0;

@@ -261,7 +261,7 @@ TEST_F(reading, analyze_believes_the_plc_and_not_the_module)
 	join("");
 	tap = tap_open();
 	ASSERT_EQ(0, ctl("ping -c 1 9", ""));
-	peer_tell(line, wire_request(&line->peer, 255, 10000, 1, NULL, 0));
+	peer_tell(line, wire_request(&line->peer, 255, 12000, 1, NULL, 0));
 	tap_save(tap);
 	line_close(line);
 
@@ -334,7 +334,7 @@ TEST_F(ring, a_peer_that_is_absent_or_is_ourselves)
 static void capture_message(unsigned int node, unsigned int dna, uint32_t m_ctl)
 {
 	const struct actor sender = actor(node);
-	struct wire message = wire_message(&sender, dna, 10000);
+	struct wire message = wire_message(&sender, dna, 12000);
 
 	put32(&message, 24, m_ctl);
 	capture_wire(message);
@@ -390,7 +390,7 @@ TEST(vendor_names_say_whom_to_believe)
 TEST(an_ack_needs_its_message_only_if_the_tcd_looks_like_a_status)
 {
 	const struct actor asker = actor(1), plc = actor(9);
-	const struct wire plain = wire_message(&asker, 9, 10000), odd = wire_message(&asker, 9, 2);
+	const struct wire plain = wire_message(&asker, 9, 12000), odd = wire_message(&asker, 9, 2);
 	char setting[20];
 	unsigned int layout;
 
@@ -415,7 +415,7 @@ TEST(an_ack_needs_its_message_only_if_the_tcd_looks_like_a_status)
 TEST(what_no_setting_sends_is_shown_as_it_is)
 {
 	const struct actor asker = actor(1), plc = actor(9);
-	const struct wire message = wire_message(&asker, 9, 10000);
+	const struct wire message = wire_message(&asker, 9, 12000);
 	struct wire odd = wire_ack(&plc, &message, 0x01, 0);
 
 	put32(&odd, 24, 0);
@@ -427,7 +427,7 @@ TEST(what_no_setting_sends_is_shown_as_it_is)
 	ctl(ANALYZE, "");
 	EXPECT_SAID("RPL differs: 0x00000000 from node 9");
 	EXPECT_SAID("ACK layout differs: an unknown layout from node 9");
-	EXPECT_SAID("the block starts 00010000 01002710 00010001 00000001 12340001\n");
+	EXPECT_SAID("the block starts 00010000 01002ee0 00010001 00000001 12340001\n");
 	EXPECT_EQ(2, count_in(said, "no setting sends that"));
 	EXPECT_UNSAID(SETTINGS);
 }

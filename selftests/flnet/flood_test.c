@@ -147,7 +147,7 @@ static struct wire junk(void)
 static struct wire valid_frame(void)
 {
 	static const uint16_t tcds[] = {
-		10000, 10001, 10002, FLNET_TCD_ECHO, FLNET_TCD_PROFILE, FLNET_TCD_RUN,
+		12000, 12001, 12002, FLNET_TCD_ECHO, FLNET_TCD_PROFILE, FLNET_TCD_RUN,
 		FLNET_TCD_LOG_READ, FLNET_TCD_ECHO + FLNET_TCD_RESPONSE,
 	};
 	static const uint8_t data[FLNET_MESSAGE_MAX];
@@ -212,12 +212,12 @@ FIXTURE_TEARDOWN(flooded)
 
 TEST_F_TIMEOUT(flooded, the_node_and_the_box_carry_on, 600)
 {
-	const struct sockaddr_flnet address = { AF_FLNET, 10001, line->index };
+	const struct sockaddr_flnet address = { AF_FLNET, 12001, line->index };
 	const int fd = socket(AF_FLNET, SOCK_DGRAM, 0);
 	long before_kib;
 
 	/* Programs that never read. The first frames fill their queues. */
-	ASSERT_EQ(0, flnet_claim(line->node, 10000, 10000));
+	ASSERT_EQ(0, flnet_claim(line->node, 12000, 12000));
 	ASSERT_EQ(0, flnet_claim(line->node, FLNET_TCD_RUN, FLNET_TCD_RUN));
 	ASSERT_EQ(0, bind(fd, (struct sockaddr *)&address, sizeof(address)));
 	ASSERT_EQ(0, setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &(int){ 8192 }, sizeof(int)));

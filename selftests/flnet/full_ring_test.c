@@ -104,7 +104,7 @@ FIXTURE_TEARDOWN(full)
 TEST_F_TIMEOUT(full, words_messages_and_half_the_ring_leaving, 300)
 {
 	const unsigned int last = (own + NODES - 2) % NODES + 1;
-	struct flnet_message message = { .head = { .node = last, .tcd = 10000 } };
+	struct flnet_message message = { .head = { .node = last, .tcd = 12000 } };
 	unsigned int node, laps;
 
 	line->memory->area2[32 * own + 31] = 0x1479;
@@ -115,9 +115,9 @@ TEST_F_TIMEOUT(full, words_messages_and_half_the_ring_leaving, 300)
 	EXPECT_EQ(NODES - 1, peers_with_their_words());
 	EXPECT_TRUE(PEER(line, last)->flags & FLNET_PEER_VALID);
 
-	ASSERT_EQ(0, flnet_claim(line->node, 10000, 10000));
+	ASSERT_EQ(0, flnet_claim(line->node, 12000, 12000));
 	ASSERT_EQ(0, flnet_submit(line->node, &message));
-	peer_send(line, wire_request(&others[last], own, 10000, 1, "far", 3));
+	peer_send(line, wire_request(&others[last], own, 12000, 1, "far", 3));
 	lap();
 	EXPECT_EQ(FLNET_ACK_OK, R_STS(line->turn.last_block, 0));
 	ASSERT_EQ(0, flnet_receive(line->node, &message, 0));

@@ -104,7 +104,7 @@ TEST_F(cable, trigger_and_request)
 
 TEST_F(node, cyclic_frames_acks_and_the_token)
 {
-	const struct wire message = peer_message(line, 10000, "", 0);
+	const struct wire message = peer_message(line, 12000, "", 0);
 	uint8_t acks[20] = { 0, 1, 0, 0, FLNET_ACK_NOT_READY, 0, 0x27, 0x10, 0, 1, 0, 9 };
 	size_t frame;
 
@@ -166,7 +166,7 @@ TEST_F(node, the_modules_responses)
 
 TEST_F(node, a_programs_message_takes_only_its_length_along)
 {
-	struct flnet_message message = { .head = { .node = 9, .tcd = 10000, .length = 1 } };
+	struct flnet_message message = { .head = { .node = 9, .tcd = 12000, .length = 1 } };
 
 	FILL(message.data, STALE);
 	FILL(message.head.vendor, STALE);
@@ -320,10 +320,10 @@ TEST_F(node, messages_requests_and_outcomes)
 {
 	struct flnet_message call = { HEAD(.tcd = FLNET_TCD_PROFILE) }, refused;
 
-	ASSERT_EQ(0, flnet_claim(line->node, 10000, 10000));
+	ASSERT_EQ(0, flnet_claim(line->node, 12000, 12000));
 	ASSERT_EQ(0, flnet_claim(line->node, FLNET_TCD_RUN, FLNET_TCD_RUN));
-	peer_tell(line, peer_message(line, 10000, "xxx", 3));
-	EXPECT_TRUE(receives(HEAD(.tcd = 10000, .length = 3)));
+	peer_tell(line, peer_message(line, 12000, "xxx", 3));
+	EXPECT_TRUE(receives(HEAD(.tcd = 12000, .length = 3)));
 
 	ASSERT_EQ(0, flnet_submit(line->node, &call));
 	peer_take_message(line);
@@ -396,22 +396,22 @@ static bool socket_receives(int fd, struct flnet_message_head head,
 
 TEST_F(node, socket_addresses_and_control_messages)
 {
-	const struct sockaddr_flnet address = { AF_FLNET, 10000, line->index, 9 };
+	const struct sockaddr_flnet address = { AF_FLNET, 12000, line->index, 9 };
 	const struct sock_extended_err error = { ENETDOWN, SO_EE_ORIGIN_LOCAL };
 	const int fd = socket(AF_FLNET, SOCK_DGRAM, 0), on = 1;
 
 	ASSERT_EQ(0, bind(fd, (struct sockaddr *)&address, sizeof(address)));
 	ASSERT_EQ(0, connect(fd, (struct sockaddr *)&address, sizeof(address)));
-	EXPECT_TRUE(has_name(fd, false, OWN, 10000));
-	EXPECT_TRUE(has_name(fd, true, 9, 10000));
+	EXPECT_TRUE(has_name(fd, false, OWN, 12000));
+	EXPECT_TRUE(has_name(fd, true, 9, 12000));
 
 	ASSERT_EQ(0, setsockopt(fd, SOL_FLNET, FLNET_RECVHEAD, &on, sizeof(on)));
 	ASSERT_EQ(0, setsockopt(fd, SOL_FLNET, FLNET_RECVERR, &on, sizeof(on)));
-	peer_tell(line, peer_message(line, 10000, "x", 1));
-	EXPECT_TRUE(socket_receives(fd, HEAD(.tcd = 10000, .length = 1), NULL));
+	peer_tell(line, peer_message(line, 12000, "x", 1));
+	EXPECT_TRUE(socket_receives(fd, HEAD(.tcd = 12000, .length = 1), NULL));
 	ASSERT_EQ(1, send(fd, "x", 1, 0));
 	shell("ip link set eth1 down");
-	EXPECT_TRUE(socket_receives(fd, HEAD(.tcd = 10000, .length = 1, .error = ENETDOWN,
+	EXPECT_TRUE(socket_receives(fd, HEAD(.tcd = 12000, .length = 1, .error = ENETDOWN,
 					     .flags = FLNET_MESSAGE_OUTCOME), &error));
 }
 

@@ -111,13 +111,13 @@ def test_blocks():
 
 def test_send_and_listen():
     make_ring()
-    failure = ctl("send 2 10000 hello", 8)
+    failure = ctl("send 2 12000 hello", 8)
     equal((failure["ack_status"], failure["tries"]), (3, 4))
-    with receiver("listen 10000-10005 --count 2") as listener:
-        equal(ctl("send 2 10005 -- -hello"), {"node": 2, "tries": 1})
-        ctl("send all 10000 --hex 00:ff")
+    with receiver("listen 12000-12005 --count 2") as listener:
+        equal(ctl("send 2 12005 -- -hello"), {"node": 2, "tries": 1})
+        ctl("send all 12000 --hex 00:ff")
         equal([(line["tcd"], line["broadcast"], bytes.fromhex(line["data"])) for line in map(parse, listener.stdout)],
-              [(10005, False, b"-hello"), (10000, True, b"\0\xff")])
+              [(12005, False, b"-hello"), (12000, True, b"\0\xff")])
     for arguments, cause in (("2 60000", "0 to 59999"), ("2 1 -x 123", "hex"), ("2 1 " + "x" * 1025, "1024 bytes")):
         contains(ctl("send " + arguments, 2)["message"], cause)
     equal(ctl("vendor 2 ACME 000000000001 data", 9)["error"], "not-implemented")

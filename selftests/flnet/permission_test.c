@@ -185,7 +185,7 @@ static bool in_a_user_namespace(void)
 
 static bool reaches_no_node(int fd)
 {
-	const struct sockaddr_flnet address = { AF_FLNET, 10000, line->index, 9 };
+	const struct sockaddr_flnet address = { AF_FLNET, 12000, line->index, 9 };
 	const struct sockaddr *name = (const struct sockaddr *)&address;
 
 	return ERROR_OF(bind(fd, name, sizeof(address))) == ENODEV &&
@@ -232,7 +232,7 @@ TEST_F(node, a_socket_belongs_to_the_namespace_that_it_was_made_in)
 	ASSERT_EQ(0, bind(foreign, (struct sockaddr *)&there, sizeof(there)));
 
 	/* The two nodes have one number and one address. */
-	EXPECT_EQ(0x01, peer_tell(&other, peer_message(&other, 10000, "x", 1)));
+	EXPECT_EQ(0x01, peer_tell(&other, peer_message(&other, 12000, "x", 1)));
 	EXPECT_EQ(EAGAIN, ERROR_OF(recv(native, NULL, 0, MSG_DONTWAIT)));
 	EXPECT_EQ(1, recv(foreign, NULL, 0, MSG_DONTWAIT | MSG_TRUNC));
 	line_close(&other);

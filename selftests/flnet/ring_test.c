@@ -89,14 +89,14 @@ TEST_F_TIMEOUT(three, under_loss_each_message_arrives_once_or_is_reported, 500)
 	int errors[1000], i, failed = 0;
 	pthread_t receiver;
 
-	ASSERT_EQ(0, flnet_claim(plant.node[2], 10000, 10000));
+	ASSERT_EQ(0, flnet_claim(plant.node[2], 12000, 12000));
 	ASSERT_EQ(0, pthread_create(&receiver, NULL, count_arrivals, &lossy));
 	shell("for n in 1 2 3; do tc qdisc add dev port$n root netem loss 5%%; done");
 	for (i = 0; i < 1000; i++) {
 		ASSERT_EQ(0, flnet_wait_ring(plant.node[1], 20000));
 		ASSERT_TRUE(EVENTUALLY(flnet_map_status(plant.node[1])->peer[2].flags &
 				       FLNET_PEER_IN_RING));
-		errors[i] = flnet_send(plant.node[1], &request, 10000, &i, sizeof(i));
+		errors[i] = flnet_send(plant.node[1], &request, 12000, &i, sizeof(i));
 		failed += !!errors[i];
 	}
 	sleep_ms(500);

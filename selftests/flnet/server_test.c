@@ -102,7 +102,7 @@ TEST_F(ring, without_a_program_it_says_so)
 	EXPECT_EQ(2, M_RLT(&response));
 	ASSERT_EQ(80, response.len);
 	EXPECT_EQ(0, memcmp(&response.b[64], "ACME      123456", 16));
-	EXPECT_EQ(0x03, peer_tell(line, peer_message(line, 10000, "", 0)));
+	EXPECT_EQ(0x03, peer_tell(line, peer_message(line, 12000, "", 0)));
 }
 
 TEST_F(ring, a_malformed_request_gets_a_format_error_or_an_abnormal_response)
@@ -239,19 +239,19 @@ TEST_F(ring, claims)
 	int i;
 
 	ASSERT_EQ(0, flnet_claim(line->node, 0, 59999));
-	ASSERT_EQ(0, flnet_claim(other, 10000, 10010));
+	ASSERT_EQ(0, flnet_claim(other, 12000, 12010));
 	ASSERT_EQ(0, flnet_claim(other, 65016, 65016));
 	EXPECT_EQ(-EADDRINUSE, flnet_claim(other, 0, 59999));
-	EXPECT_EQ(-EADDRINUSE, flnet_claim(line->node, 10010, 10020));
+	EXPECT_EQ(-EADDRINUSE, flnet_claim(line->node, 12010, 10020));
 	EXPECT_EQ(-EPROTONOSUPPORT, flnet_claim(other, 65015, 65015));
 	EXPECT_EQ(-EPROTONOSUPPORT, flnet_claim(other, 59999, 60000));
-	EXPECT_EQ(-ENOENT, flnet_release(line->node, 10000, 10010));
+	EXPECT_EQ(-ENOENT, flnet_release(line->node, 12000, 12010));
 
-	peer_tell(line, peer_message(line, 10010, "", 0));
-	EXPECT_EQ(10010, received(other).head.tcd);
-	EXPECT_EQ(0, flnet_release(other, 10000, 10010));
-	peer_tell(line, peer_message(line, 10010, "", 0));
-	EXPECT_EQ(10010, received(line->node).head.tcd);
+	peer_tell(line, peer_message(line, 12010, "", 0));
+	EXPECT_EQ(12010, received(other).head.tcd);
+	EXPECT_EQ(0, flnet_release(other, 12000, 12010));
+	peer_tell(line, peer_message(line, 12010, "", 0));
+	EXPECT_EQ(12010, received(line->node).head.tcd);
 
 	EXPECT_EQ(0, peer_tell(line,
 			       wire_request(&line->peer, 255, 65016, 1, "ACME      123456x", 17)));

@@ -70,7 +70,7 @@ static struct msghdr *msg_of(struct packet *packet, size_t len)
 TEST_F(ring, socket_bind_and_their_refusals)
 {
 	const int fd = socket(AF_FLNET, SOCK_DGRAM, 0);
-	struct sockaddr_flnet name = { AF_FLNET, 10000, 255 };
+	struct sockaddr_flnet name = { AF_FLNET, 12000, 255 };
 
 	EXPECT_EQ(ESOCKTNOSUPPORT, ERROR_OF(socket(AF_FLNET, SOCK_STREAM, 0)));
 	EXPECT_EQ(EPROTONOSUPPORT, ERROR_OF(socket(AF_FLNET, SOCK_DGRAM, 1)));
@@ -79,14 +79,14 @@ TEST_F(ring, socket_bind_and_their_refusals)
 	EXPECT_EQ(EINVAL, ERROR_OF(bind(fd, (struct sockaddr *)&name, 16)));
 	name.sfl_family = AF_INET;
 	EXPECT_EQ(EAFNOSUPPORT, ERROR_OF(bind(fd, (struct sockaddr *)&name, 16)));
-	EXPECT_EQ(EINVAL, ERROR_OF(bind(fd, at(0, 10000), 15)));
+	EXPECT_EQ(EINVAL, ERROR_OF(bind(fd, at(0, 12000), 15)));
 	EXPECT_EQ(EPROTONOSUPPORT, ERROR_OF(bind(fd, at(0, 65000), 16)));
-	ASSERT_EQ(0, flnet_claim(line->node, 10001, 10001));
-	EXPECT_EQ(EADDRINUSE, ERROR_OF(bind(fd, at(0, 10001), 16)));
-	EXPECT_EQ(0, bind(fd, at(0, 10000), 16));
-	EXPECT_EQ(EINVAL, ERROR_OF(bind(fd, at(0, 10002), 16)));
+	ASSERT_EQ(0, flnet_claim(line->node, 12001, 12001));
+	EXPECT_EQ(EADDRINUSE, ERROR_OF(bind(fd, at(0, 12001), 16)));
+	EXPECT_EQ(0, bind(fd, at(0, 12000), 16));
+	EXPECT_EQ(EINVAL, ERROR_OF(bind(fd, at(0, 12002), 16)));
 	ASSERT_EQ(0, getsockname(fd, (struct sockaddr *)&name, &(socklen_t){ 16 }));
-	EXPECT_EQ(0, memcmp(&name, at(OWN, 10000), 16));
+	EXPECT_EQ(0, memcmp(&name, at(OWN, 12000), 16));
 	EXPECT_EQ(ENOPROTOOPT, ERROR_OF(setsockopt(fd, SOL_FLNET, 99, &fd, 4)));
 
 	ASSERT_EQ(0, seteuid(65534));
@@ -130,7 +130,7 @@ TEST_F(ring, receiving)
 TEST_F(ring, sending_and_connecting)
 {
 	const struct timeval timeout = { .tv_usec = 20000 };
-	const int fd = bound_to(10000);
+	const int fd = bound_to(12000);
 	const struct actor other = actor(7);
 	struct sockaddr_flnet name;
 	char big[1025] = {};
@@ -140,14 +140,14 @@ TEST_F(ring, sending_and_connecting)
 	EXPECT_EQ(EDESTADDRREQ, ERROR_OF(send(fd, "x", 1, 0)));
 	EXPECT_EQ(ENOTCONN,
 		  ERROR_OF(getpeername(fd, (struct sockaddr *)&name, &(socklen_t){ 16 })));
-	EXPECT_EQ(EMSGSIZE, ERROR_OF(sendto(fd, big, 1025, 0, at(9, 10000), 16)));
+	EXPECT_EQ(EMSGSIZE, ERROR_OF(sendto(fd, big, 1025, 0, at(9, 12000), 16)));
 	EXPECT_EQ(EPROTONOSUPPORT, ERROR_OF(sendto(fd, "", 0, 0, at(9, 60000), 16)));
 	EXPECT_EQ(EOPNOTSUPP, ERROR_OF(sendto(fd, "", 0, 0, at(255, 65015), 16)));
-	EXPECT_EQ(EHOSTUNREACH, ERROR_OF(sendto(fd, "", 0, 0, at(7, 10000), 16)));
-	EXPECT_EQ(EFAULT, ERROR_OF(sendto(fd, (void *)8, 1, 0, at(9, 10000), 16)));
+	EXPECT_EQ(EHOSTUNREACH, ERROR_OF(sendto(fd, "", 0, 0, at(7, 12000), 16)));
+	EXPECT_EQ(EFAULT, ERROR_OF(sendto(fd, (void *)8, 1, 0, at(9, 12000), 16)));
 
 	ASSERT_EQ(0, connect(fd, at(9, 20000), 16));
-	EXPECT_EQ(0x03, peer_tell(line, wire_request(&other, OWN, 10000, 1, "", 0)));
+	EXPECT_EQ(0x03, peer_tell(line, wire_request(&other, OWN, 12000, 1, "", 0)));
 	set_int(fd, SOL_SOCKET, SO_SNDBUF, 3072);
 	for (queued = 0; send(fd, &"abc"[queued], 1, MSG_DONTWAIT) == 1; queued++)
 		;
@@ -186,24 +186,24 @@ TEST_F(ring, failures_come_as_with_udp)
 	struct packet packet;
 	int error = 0;
 
-	ASSERT_EQ(1, sendto(fd, "a", 1, 0, at(9, 10000), 16));
+	ASSERT_EQ(1, sendto(fd, "a", 1, 0, at(9, 12000), 16));
 	refuse_next();
 	EXPECT_EQ(POLLOUT | POLLERR, poll_now(fd));
-	EXPECT_EQ(ECONNREFUSED, ERROR_OF(sendto(fd, "b", 1, 0, at(9, 10000), 16)));
-	ASSERT_EQ(1, sendto(fd, "b", 1, 0, at(9, 10000), 16));
+	EXPECT_EQ(ECONNREFUSED, ERROR_OF(sendto(fd, "b", 1, 0, at(9, 12000), 16)));
+	ASSERT_EQ(1, sendto(fd, "b", 1, 0, at(9, 12000), 16));
 	refuse_next();
 	ASSERT_EQ(0, getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){ 4 }));
 	EXPECT_EQ(ECONNREFUSED, error);
 	EXPECT_EQ(POLLOUT, poll_now(fd));
 
 	set_int(fd, SOL_FLNET, FLNET_RECVERR, 1);
-	ASSERT_EQ(1, sendto(fd, "c", 1, 0, at(9, 10001), 16));
-	ASSERT_EQ(1, sendto(fd, "d", 1, 0, at(9, 10002), 16));
+	ASSERT_EQ(1, sendto(fd, "c", 1, 0, at(9, 12001), 16));
+	ASSERT_EQ(1, sendto(fd, "d", 1, 0, at(9, 12002), 16));
 	refuse_next();
 	flnet_rejoin(line->node);
 	ASSERT_EQ(1, recvmsg(fd, msg_of(&packet, 64), MSG_ERRQUEUE));
 	EXPECT_EQ('c', packet.data[0]);
-	EXPECT_EQ(10001, packet.address.sfl_tcd);
+	EXPECT_EQ(12001, packet.address.sfl_tcd);
 	EXPECT_EQ(FLNET_RECVERR, packet.cmsg.cmsg_type);
 	EXPECT_EQ(ECONNREFUSED, packet.error.ee_errno);
 	EXPECT_EQ(FLNET_ACK_BUFFER_FULL, packet.error.ee_code);
@@ -307,7 +307,7 @@ static void *receive_blocking(void *fd)
 
 TEST_F(ring, a_sleeper_is_woken_by_a_message_and_by_a_deletion)
 {
-	int fd = bound_to(10000), round;
+	int fd = bound_to(12000), round;
 	pthread_t thread;
 	void *error;
 
@@ -317,12 +317,12 @@ TEST_F(ring, a_sleeper_is_woken_by_a_message_and_by_a_deletion)
 		if (round)
 			flnet_del(line->index);
 		else
-			peer_tell(line, peer_message(line, 10000, "x", 1));
+			peer_tell(line, peer_message(line, 12000, "x", 1));
 		pthread_join(thread, &error);
 		EXPECT_EQ(round ? ENODEV : 0, (long)error);
 	}
 	EXPECT_EQ(POLLHUP, poll_now(fd) & POLLHUP);
-	EXPECT_EQ(ENODEV, ERROR_OF(sendto(fd, "", 0, 0, at(9, 10000), 16)));
+	EXPECT_EQ(ENODEV, ERROR_OF(sendto(fd, "", 0, 0, at(9, 12000), 16)));
 }
 
 TEST_HARNESS_MAIN

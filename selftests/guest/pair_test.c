@@ -75,7 +75,7 @@ static unsigned int send_messages(void)
 
 	for (number = 0; number < MESSAGES; number++) {
 		fill(data, own, number);
-		while (ring_broke(flnet_send(node, &request, 10000, data, sizeof(data))))
+		while (ring_broke(flnet_send(node, &request, 12000, data, sizeof(data))))
 			again++;
 		while (ring_broke(flnet_echo(node, &request, data, number)))
 			again++;
@@ -116,7 +116,7 @@ TEST_F_TIMEOUT(guests, exchange_words_and_messages, PATIENCE_S)
 	const struct flnet_status *status = flnet_map_status(node);
 	unsigned int round, again;
 
-	ASSERT_EQ(0, flnet_claim(node, 10000, 10000));
+	ASSERT_EQ(0, flnet_claim(node, 12000, 12000));
 	ASSERT_EQ(0, flnet_wait_ring(node, -1));
 	own = status->self.node;
 	other = 3 - own;

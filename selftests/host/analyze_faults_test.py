@@ -208,7 +208,7 @@ def test_a_message_that_is_never_acknowledged():
         line.idle(101 * MS)
     ring = ring_of(line)
     equal([(found["kind"], found["node"], found["peer"], found["frame"], found["message"]) for found in ring["findings"]],
-          [("message-failed", 3, 1, frame, "message 10000 from node 1 failed after 4 tries: no ACK from node 3")])
+          [("message-failed", 3, 1, frame, "message 12000 from node 1 failed after 4 tries: no ACK from node 3")])
     equal([ring["messages"][key] for key in ("sent", "failed", "resends")], [1, 1, 3])
     # When the capture ends, the last try may yet succeed.
     equal(findings(ring_of(line.frames[:-400])), [("message-resent", 3)])

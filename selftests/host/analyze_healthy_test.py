@@ -169,7 +169,7 @@ def test_messages_in_every_ack_layout_seen_or_hidden():
         line = Line(version=version).laps(3)
         line.node[2].area2 = (1000, 1500)
         line.frames.clear()
-        for seq, tcd in enumerate((10000, 65005, 2, 0x0300), 1):
+        for seq, tcd in enumerate((12000, 65005, 2, 0x0300), 1):
             line.exchange(3, 2, seq, tcd=tcd, hidden=hidden, entry=entry)
         line.exchange(1, 255, 1, None)
         ring = ring_of(line)

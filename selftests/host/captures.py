@@ -117,7 +117,7 @@ class Line:
         self.laps()
         self.members = sorted(self.members + [number])
 
-    def exchange(self, sender, to, seq, status=1, tcd=10000, result=0, hidden=False, entry="{s:02x}00{t:04x}"):
+    def exchange(self, sender, to, seq, status=1, tcd=12000, result=0, hidden=False, entry="{s:02x}00{t:04x}"):
         """Two laps, with a message and, unless the status is None, its ACK."""
         def message():
             node = self.node[sender]

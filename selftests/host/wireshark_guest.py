@@ -78,8 +78,8 @@ def every_service():
     ctl("vendor 2 ACME 010203040506 hello", 9)
     ctl("send 2 12345 nobody", 8)
     with on_node_2("listen"):
-        ctl("send 2 10000 hello")
-        ctl("send all 10001 everyone")
+        ctl("send 2 12000 hello")
+        ctl("send all 12001 everyone")
     with on_node_2("serve --writable 100"):
         ctl("block-write 2 16 0x1234 0x5678")
         ctl("block-read 2 16 2")

@@ -96,7 +96,7 @@ def test_the_modules_traffic_is_all_dissected_and_well_formed():
                      "flnet.bad.body or flnet.other_dialect or _ws.expert.severity == error"), "")
     services = {*range(65003, 65017)} - {65012}
     equal({int(tcd) for tcd in table(captures()["ver2"], "flnet", "tcd")},
-          {10000, 10001, 12345, 65000, 65001, 65002, 65012} | services | {tcd + 200 for tcd in services})
+          {12000, 12001, 12345, 65000, 65001, 65002, 65012} | services | {tcd + 200 for tcd in services})
 
 
 def test_joining_and_tokens():
@@ -143,7 +143,7 @@ def test_services():
         ("tcd == 65203", "m_add m_sz data", ["0x00000020|3|341278"]),
         ("failed", "tcd m_rlt", ["65210|2", "65209|2", "65216|2", "65205|1"]),
         ("refused", "sna ack_layout r_sts r_tcd r_na", ["2|3|3|12345|1"]),
-        ("tcd == 10001", "info", ["Transparent message 1 -> all, TCD 10001, seq 2, 8 bytes"]),
+        ("tcd == 12001", "info", ["Transparent message 1 -> all, TCD 12001, seq 2, 8 bytes"]),
     ):
         equal(distinct(ring, "flnet." + where, names), lines)
 
@@ -169,8 +169,8 @@ def test_acks_of_every_layout():
 
 
 def test_preferences_move_the_assumed_bits():
-    capture = pcap([udp(frame(10000, at24=0x4000, at52=0x0021), 55001), with_acks("0100fdf7", m_ctl=0x2000),
-                    udp(frame(10000, at14=255, at24=0x8000), 55001)])
+    capture = pcap([udp(frame(12000, at24=0x4000, at52=0x0021), 55001), with_acks("0100fdf7", m_ctl=0x2000),
+                    udp(frame(12000, at14=255, at24=0x8000), 55001)])
     names = "bct ppt rpl mode.major mode.minor"
     equal(table(capture, "flnet.other_dialect", names, "-oflnet.ppt:nonsense"),
           ["0|0|0|0|2", "0|0|0|2|0", "0|0|0|2|0"])
@@ -226,7 +226,7 @@ def test_the_command_server_over_tcp():
 
 def test_bad_frames_get_expert_info():
     cases = (
-        ("length", udp(OMRON[:63])), ("length", udp(frame(10000, bytes(1025)), 55001)),
+        ("length", udp(OMRON[:63])), ("length", udp(frame(12000, bytes(1025)), 55001)),
         ("length", udp(frame(65002), 55002)), ("length", udp(frame(65016), 55001)),
         ("type", udp(b"FACO" + OMRON[4:])), ("node", udp(edit(OMRON, at10=0))), ("node", udp(edit(OMRON, at14=255))),
         ("tcd", udp(OMRON, 55001)), ("tcd", udp(frame(65212), 55001)), ("area", udp(edit(OMRON, at44=509))),
@@ -234,7 +234,7 @@ def test_bad_frames_get_expert_info():
         ("tbn", udp(edit(OMRON, at56=0x0100))), ("tbn", udp(edit(OMRON, at40=65001, at56=0x0102))),
         ("bsize", udp(OMRON[:100])), ("bsize", udp(edit(OMRON[:100], at58=100))),
         ("tfl", udp(edit(OMRON, at6=202))), ("tfl", udp(edit(OMRON, at4=0xffff))),
-        ("tfl", udp(frame(10000, at6=65), 55001)), ("body", udp(frame(65207, bytes(10)), 55001)),
+        ("tfl", udp(frame(12000, at6=65), 55001)), ("body", udp(frame(65207, bytes(10)), 55001)),
         ("body", udp(frame(65211, b"\x30\x04\x13\x7fID"), 55001)),
     )
     causes = list(dict(cases))

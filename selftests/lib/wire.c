@@ -253,7 +253,7 @@ bool wire_bad_frame(unsigned int i, const struct actor *actor, unsigned int dna,
 	else if (spoilt[i].base == REQUEST_FRAME)
 		*wire = wire_join(&sender, REQUEST);
 	else if (spoilt[i].base == MESSAGE_FRAME)
-		*wire = wire_message(&sender, dna, 10000);
+		*wire = wire_message(&sender, dna, 12000);
 	else
 		*wire = wire_cyclic(&sender, dna, 1);
 

@@ -98,7 +98,7 @@ void program_send(struct box *box)
 {
 	const struct box *to = &plan.box[below(min_t(unsigned int, plan.count, 4))];
 	const struct flnet_message_head head = {
-		.node = to->config.node, .tcd = 10000, .length = sizeof(message_count),
+		.node = to->config.node, .tcd = 12000, .length = sizeof(message_count),
 	};
 	const u32 number = message_count;
 

@@ -249,7 +249,7 @@ TEST_F(pair, rct_passes_over_laps_with_messages_but_not_for_ever)
 		EXPECT_EQ(lap < 3 ? 0 : 12, RCT(sim_last()));
 	}
 	for (lap = 1; lap <= 17; lap++) {
-		sim_inject(self->node, wire_message(&self->peer, 255, 10000));
+		sim_inject(self->node, wire_message(&self->peer, 255, 12000));
 		sim_run(19900 * US);
 		sim_lap(self->node, &self->peer);
 		EXPECT_EQ(lap <= 16 ? 12 : 24, RCT(sim_last()));

@@ -70,7 +70,7 @@ FIXTURE_TEARDOWN(pair) {}
 
 TEST_F(pair, a_ignores_an_ack)
 {
-	message = wire_request(&(struct actor){ .number = 5 }, 9, 10000, 1, "", 0);
+	message = wire_request(&(struct actor){ .number = 5 }, 9, 12000, 1, "", 0);
 	ack(1);
 	EXPECT_FALSE(lap());
 	EXPECT_EQ(1, COUNT(node, ACK_NODE_ERRORS));
@@ -87,7 +87,7 @@ TEST_F(pair, b_sends_by_rmt_and_rct)
 
 	for (i = 0; i < ARRAY_SIZE(laps); i++) {
 		sim_submit(node, (struct flnet_message_head){ .node = 255 }, NULL);
-		sim_inject(node, wire_request(&peer, 20, 10000, 1, "", 0));
+		sim_inject(node, wire_request(&peer, 20, 12000, 1, "", 0));
 		EXPECT_EQ(laps[i].sends, lap_of(laps[i].us))
 			TH_LOG("lap %zu", i);
 	}
@@ -101,7 +101,7 @@ TEST_F(pair, b_sends_nothing_that_would_cost_the_token)
 	node->segment = 1;
 	peer.mft = 50;
 	node = sim_in_ring("node=5 tw=10", &peer);
-	job = submit(10000, "");
+	job = submit(12000, "");
 	while (!job->ended_ns)
 		ASSERT_FALSE(lap_of(6000));
 	EXPECT_EQ(ETIMEDOUT, HEAD(job)->error);
@@ -110,7 +110,7 @@ TEST_F(pair, b_sends_nothing_that_would_cost_the_token)
 
 TEST_F(pair, c_waits_for_both_awt_and_three_laps)
 {
-	struct sim_job *job = submit(10000, "");
+	struct sim_job *job = submit(12000, "");
 	int laps;
 
 	ASSERT_TRUE(lap());
@@ -136,7 +136,7 @@ TEST_F(pair, c_resends_after_each_bad_status)
 	int i, try;
 
 	for (i = 0; i < 4; i++) {
-		job = submit(10000, "");
+		job = submit(12000, "");
 		for (try = 0; try < 4; try++) {
 			ASSERT_TRUE(lap());
 			EXPECT_EQ(i + 1, SEQ(&message));
@@ -152,7 +152,7 @@ TEST_F(pair, c_resends_after_each_bad_status)
 
 TEST_F(pair, c_a_refusal_is_not_certain_after_a_try_without_an_ack)
 {
-	struct sim_job *job = submit(10000, "");
+	struct sim_job *job = submit(12000, "");
 
 	ASSERT_TRUE(lap());
 	while (!job->ended_ns)
@@ -170,7 +170,7 @@ TEST_F(pair, c_is_not_fooled_by_another_messages_ack)
 		{ 19, FLNET_ACK_WRONG_V_SEQ, FLNET_CNT_ACK_V_SEQ_ERRORS },
 		{ 22, FLNET_ACK_WRONG_SEQ, FLNET_CNT_ACK_SEQ_ERRORS },
 	};
-	struct sim_job *job = submit(10000, "");
+	struct sim_job *job = submit(12000, "");
 	size_t i;
 
 	ASSERT_TRUE(lap());
@@ -197,9 +197,9 @@ TEST_F(pair, seq_wraps_to_1)
 	node->core.outbox.route[9].last_seq = 0xfffffffe;
 	peer_seq = 0xfffffffe;
 	for (i = 0; i < 3; i++) {
-		struct sim_job *job = submit(10000, "");
+		struct sim_job *job = submit(12000, "");
 
-		EXPECT_EQ(1, tell(wire_request(&peer, 5, 10000, expected[i], "", 0)));
+		EXPECT_EQ(1, tell(wire_request(&peer, 5, 12000, expected[i], "", 0)));
 		EXPECT_EQ(expected[i], SEQ(&message));
 		ack(1);
 		EXPECT_TRUE(job->released);
@@ -209,8 +209,8 @@ TEST_F(pair, seq_wraps_to_1)
 
 TEST_F(pair, a_resend_is_acknowledged_and_not_delivered)
 {
-	const struct wire first = next(10000, ""),
-			  to_all = wire_request(&peer, 255, 10000, 1, "", 0);
+	const struct wire first = next(12000, ""),
+			  to_all = wire_request(&peer, 255, 12000, 1, "", 0);
 
 	node->program_says = FLNET_ACK_BUFFER_FULL;
 	EXPECT_EQ(2, tell(first));
@@ -231,17 +231,17 @@ TEST_F(pair, a_resend_is_acknowledged_and_not_delivered)
 
 TEST_F(pair, a_new_v_seq_is_refused_once_and_clears_the_numbers)
 {
-	EXPECT_EQ(1, tell(wire_request(&peer, 5, 10000, 1, "", 0)));
+	EXPECT_EQ(1, tell(wire_request(&peer, 5, 12000, 1, "", 0)));
 	peer.restarts++;
-	EXPECT_EQ(5, tell(wire_request(&peer, 5, 10000, 1, "", 0)));
+	EXPECT_EQ(5, tell(wire_request(&peer, 5, 12000, 1, "", 0)));
 	EXPECT_EQ(1, node->received_count);
-	EXPECT_EQ(1, tell(wire_request(&peer, 5, 10000, 1, "", 0)));
+	EXPECT_EQ(1, tell(wire_request(&peer, 5, 12000, 1, "", 0)));
 	/* After joining, the first that we hear is taken as it is. */
 	flnet_core_rejoin(&node->core, sim_now);
 	sim_request(node, &peer);
 	sim_lap(node, &peer);
 	peer.restarts++;
-	EXPECT_EQ(1, tell(wire_request(&peer, 5, 10000, 1, "", 0)));
+	EXPECT_EQ(1, tell(wire_request(&peer, 5, 12000, 1, "", 0)));
 	EXPECT_EQ(3, node->received_count);
 }
 
@@ -251,7 +251,7 @@ TEST_F(pair, acks_go_eight_at_a_time_and_nothing_is_taken_without_one)
 	int i;
 
 	for (i = 0; i < FLNET_ACK_QUEUE + 3; i++)
-		sim_inject(node, next(10000, ""));
+		sim_inject(node, next(12000, ""));
 	EXPECT_EQ(FLNET_ACK_QUEUE, node->received_count);
 	while (seq <= FLNET_ACK_QUEUE) {
 		lap();
@@ -268,7 +268,7 @@ TEST_F(pair, acks_go_eight_at_a_time_and_nothing_is_taken_without_one)
 TEST_F(pair, a_message_is_taken_while_we_hold_the_token)
 {
 	sim_turn(node, &peer, 5);
-	sim_inject(node, next(10000, ""));
+	sim_inject(node, next(12000, ""));
 	EXPECT_EQ(1, node->received_count);
 }
 
@@ -360,7 +360,7 @@ TEST_F(pair, responses_take_turns_with_a_programs_flood)
 	int i, laps = 0;
 
 	for (i = 0; i < 16; i++)
-		submit(10000, "");
+		submit(12000, "");
 	sim_inject(node, next(65015, ""));
 	for (; TCD(&message) != 65215; laps++)
 		if (lap())
@@ -393,9 +393,9 @@ TEST_F(pair, nothing_overtakes_a_waiting_call_of_its_own_program)
 		submit(65010, "");
 	}
 	node->stream = &streams[i];
-	submit(10000, "");
+	submit(12000, "");
 	ASSERT_TRUE(lap());
-	EXPECT_EQ(10000, TCD(&message));
+	EXPECT_EQ(12000, TCD(&message));
 	ack(1);
 	EXPECT_FALSE(lap());
 	tell(next(65209, ""));

@@ -61,8 +61,8 @@ TEST(a_late_copy_of_a_message_is_dropped_and_a_number_used_again_is_not)
 {
 	const struct actor peer = actor(9);
 	struct sim_node *node = sim_in_ring("node=5 mft=50", &peer);
-	const struct wire first = wire_request(&peer, 5, 10000, 1, "a", 1);
-	const struct wire second = wire_request(&peer, 5, 10000, 2, "b", 1);
+	const struct wire first = wire_request(&peer, 5, 12000, 1, "a", 1);
+	const struct wire second = wire_request(&peer, 5, 12000, 2, "b", 1);
 	const u64 end_ns = sim_now + 3300 * MS;
 
 	node->program_says = FLNET_ACK_OK;
@@ -70,7 +70,7 @@ TEST(a_late_copy_of_a_message_is_dropped_and_a_number_used_again_is_not)
 	sim_inject(node, second);
 	sim_inject(node, first);
 	EXPECT_EQ(2, node->received_count);
-	sim_inject(node, wire_request(&peer, 5, 10000, 1, "c", 1));
+	sim_inject(node, wire_request(&peer, 5, 12000, 1, "c", 1));
 	EXPECT_EQ(3, node->received_count);
 	while (sim_now < end_ns)
 		sim_lap(node, &peer);

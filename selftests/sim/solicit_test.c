@@ -101,13 +101,13 @@ TEST(in_a_ring_they_take_turns_with_messages_and_then_wait_for_sftwt)
 	from = sim_sent;
 	allocate(master, 1, 248);
 	for (i = 0; i < 4; i++)
-		sim_submit(master, (struct flnet_message_head){ .node = 251, .tcd = 10000 }, NULL);
+		sim_submit(master, (struct flnet_message_head){ .node = 251, .tcd = 12000 }, NULL);
 	sim_run(10000 * MS);
 	for (i = from; strlen(order) < 8; i++) {
 		const unsigned int tcd = TCD(&sim_frame(i)->wire);
 
-		if (tcd == SOLICITATION || tcd == 10000)
-			strcat(order, tcd == 10000 ? "m" : "s");
+		if (tcd == SOLICITATION || tcd == 12000)
+			strcat(order, tcd == 12000 ? "m" : "s");
 	}
 	EXPECT_STREQ("smsmsmsm", order);
 	EXPECT_WITHIN(7200 * MS, solicitation(from, 4)->time_ns - solicitation(from, 3)->time_ns,

@@ -72,7 +72,7 @@ static void cause(struct sim_node *node, enum event event)
 		sim_inject(node, wire_cyclic(&other, 9, 1));
 		break;
 	default:
-		sim_inject(node, wire_message(&other, 255, 10000));
+		sim_inject(node, wire_message(&other, 255, 12000));
 	}
 }
 
