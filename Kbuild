@@ -7,8 +7,8 @@ endif
 
 obj-m := flnet.o
 
-core := builtin core cyclic device frame inbox io_entry jobs join load log memory outbox \
-	peers self services settings solicit token transmit upper
+core := builtin core cyclic device dialect evidence frame inbox io_entry jobs join learn load \
+	log memory outbox pace peers self services settings solicit token transmit upper
 binding := chardev control endpoint events kmsg link main messages node send socket sysfs tap \
 	timer trace udp xmit
 flnet-y := $(core:%=net/flnet/core/%.o) $(binding:%=net/flnet/%.o)

@@ -24,8 +24,8 @@ soname := libflnet.so.1
 lib_sources := $(wildcard tools/libflnet/*.c)
 config_sources := $(wildcard tools/config/*.c) $(addprefix net/flnet/core/,io_entry.c settings.c)
 tuning_sources := $(wildcard tools/tuning/*.c) $(config_sources)
-ctl_sources := $(wildcard tools/flnetctl/*.c tools/flnetctl/*/*.c) net/flnet/core/frame.c \
-	$(tuning_sources)
+ctl_sources := $(wildcard tools/flnetctl/*.c tools/flnetctl/*/*.c) \
+	$(addprefix net/flnet/core/,dialect.c evidence.c frame.c) $(tuning_sources)
 daemon_sources := $(wildcard tools/flnetd/*.c tools/daemon/*.c) net/flnet/core/frame.c \
 	$(tuning_sources)
 gateway_sources := $(wildcard tools/gateway/*.c tools/gateway/*/*.c tools/daemon/*.c) \

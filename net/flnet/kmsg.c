@@ -62,25 +62,45 @@ static void tell_reason(struct flnet_node *node, const struct flnet_self *self)
 	}
 }
 
+static void tell_dialect(struct flnet_node *node, const struct flnet_self *self)
+{
+	static const char *const names[] = { "MODE", "BCT", "PPT", "RPL", "ACK layout" };
+	const struct flnet_dialect_value *now;
+	unsigned int item;
+
+	for (item = 0; item < FLNET_DIALECT_ITEMS; item++) {
+		now = &self->dialect[item];
+		if (now->value == node->told_dialect[item])
+			continue;
+		node->told_dialect[item] = now->value;
+		if (now->node)
+			tell(node, self, "the ring's %s is 0x%04x, and we send that too (node %u)",
+			     names[item], now->value, now->node);
+		else
+			tell(node, self, "%s is the default again: no device shows another",
+			     names[item]);
+	}
+}
+
 static void tell_news(struct work_struct *work)
 {
 	struct flnet_node *node = container_of(work, struct flnet_node, kmsg_work);
 	struct flnet_self self;
-	u16 mode;
 
 	spin_lock_bh(&node->lock);
 	self = node->status->self;
-	mode = node->adopted_mode;
-	node->adopted_mode = 0;
 	spin_unlock_bh(&node->lock);
 
-	if (mode)
-		tell(node, &self, "the ring's MODE is 0x%04x, and we send that too", mode);
+	tell_dialect(node, &self);
+	if (self.tw_ms != node->told_tw_ms && self.tw_ms > self.config.tw_ms)
+		tell(node, &self, "tw=%u is too short for the node's turn, so it declares %u ms",
+		     self.config.tw_ms, self.tw_ms);
 	if (self.overlap_node && self.overlap_node != node->told_overlap_node)
 		tell(node, &self, "our region overlaps that of node %u: joining with none",
 		     self.overlap_node);
 	if (self.reason_ns != node->told_reason_ns)
 		tell_reason(node, &self);
+	node->told_tw_ms = self.tw_ms;
 	node->told_overlap_node = self.overlap_node;
 	node->told_reason_ns = self.reason_ns;
 }
@@ -92,16 +112,17 @@ void flnet_kmsg_schedule(struct flnet_node *node)
 		schedule_work(&node->kmsg_work);
 }
 
-void flnet_host_mode_adopted(struct flnet_core *core, u16 mode)
+void flnet_host_frames_changed(struct flnet_core *core)
 {
-	struct flnet_node *node = flnet_node_of(core);
-
-	node->adopted_mode = mode;
-	flnet_kmsg_schedule(node);
+	flnet_kmsg_schedule(flnet_node_of(core));
 }
 
-void flnet_kmsg_init(struct flnet_node *node)
+void flnet_kmsg_init(struct flnet_node *node, const struct flnet_config *config)
 {
+	unsigned int item;
+
+	for (item = 0; item < FLNET_DIALECT_ITEMS; item++)
+		flnet_dialect_setting(config, item, &node->told_dialect[item]);
 	INIT_WORK(&node->kmsg_work, tell_news);
 	ratelimit_state_init(&node->kmsg_limit, BURST_SECONDS * HZ, BURST_LINES);
 	/* Without this, the limiter adds lines of its own. */

@@ -12,8 +12,6 @@
 #define FLNET_MIN_MTU		(FLNET_IP_UDP_BYTES + FLNET_FRAME_MAX_BYTES)
 /* For a device that does not tell its speed. */
 #define FLNET_DEFAULT_MBPS	100
-/* Until the device has been asked. With a speed that is too low, no frame is early. */
-#define FLNET_SLOWEST_MBPS	10
 
 static void retry_ports(struct work_struct *work);
 static DECLARE_DELAYED_WORK(retry_work, retry_ports);
@@ -142,11 +140,6 @@ static void set_subnet(struct flnet_node *node, const struct in_ifaddr *own)
 		WRITE_ONCE(node->subnet.local_octets[i], subnet.local_octets[i]);
 }
 
-static u32 byte_ns(u32 mbps)
-{
-	return DIV_ROUND_UP(BITS_PER_BYTE * NSEC_PER_USEC, mbps);
-}
-
 static u32 speed_mbps(struct net_device *dev)
 {
 	struct ethtool_link_ksettings settings;
@@ -165,14 +158,15 @@ static void read_speeds(struct work_struct *work)
 {
 	struct flnet_node *node;
 	unsigned long index;
+	u32 byte_ns;
 
 	rtnl_lock();
 	xa_for_each(&flnet_nodes, index, node) {
 		if (!node->link.node)
 			continue;
-		node->link.byte_ns = byte_ns(speed_mbps(node->dev));
+		byte_ns = flnet_byte_ns(speed_mbps(node->dev));
 		flnet_node_lock(node);
-		flnet_core_set_speed(&node->core, node->link.byte_ns);
+		flnet_core_set_speed(&node->core, byte_ns);
 		flnet_node_unlock(node);
 	}
 	rtnl_unlock();
@@ -243,7 +237,8 @@ void flnet_link_refresh(struct flnet_node *node)
 	    !memcmp(&link.station, &node->link.station, sizeof(link.station)))
 		return;
 
-	link.byte_ns = byte_ns(FLNET_SLOWEST_MBPS);
+	/* Until the device has been asked. With a speed that is too low, no frame is early. */
+	link.byte_ns = flnet_byte_ns(FLNET_SLOWEST_MBPS);
 	is_new_number = link.node != node->status->self.node;
 	node->link = link;
 	flnet_node_lock(node);

@@ -64,6 +64,31 @@ static int send(struct flnet_endpoint *endpoint, unsigned int command,
 	return err;
 }
 
+static int probe(struct flnet_endpoint *endpoint, const struct flnet_probe __user *user)
+{
+	struct flnet_item *item = copy_in(&user->message);
+	u16 reserved[ARRAY_SIZE(user->reserved)];
+	struct flnet_job *job;
+	int err;
+
+	if (IS_ERR(item))
+		return PTR_ERR(item);
+	job = &item->job;
+	if (get_user(job->m_ctl, &user->m_ctl) || get_user(job->mode, &user->mode) ||
+	    copy_from_user(reserved, user->reserved, sizeof(reserved)))
+		err = -EFAULT;
+	else if (memchr_inv(reserved, 0, sizeof(reserved)))
+		err = -EINVAL;
+	else if (job->message.head.tcd != FLNET_TCD_ECHO)
+		err = -EPROTONOSUPPORT;
+	else
+		err = flnet_message_check(&job->message.head);
+	err = err ?: flnet_endpoint_submit(endpoint, item);
+	if (err)
+		flnet_item_put(item);
+	return err;
+}
+
 /* What has come can still be had after the node is deleted. EFAULT loses nothing. */
 static int receive(struct flnet_endpoint *endpoint, struct flnet_message __user *user)
 {
@@ -132,6 +157,8 @@ long flnet_messages_ioctl(struct flnet_file *file, unsigned int command, void __
 	case FLNET_IOC_ASK:
 	case FLNET_IOC_REPLY:
 		return refusal ?: send(&file->endpoint, command, user);
+	case FLNET_IOC_PROBE:
+		return refusal ?: probe(&file->endpoint, user);
 	case FLNET_IOC_RECEIVE:
 		return file->writer ? receive(&file->endpoint, user) : refusal;
 	case FLNET_IOC_CLAIM:

@@ -97,7 +97,7 @@ static struct flnet_node *node_alloc(struct net *net, const struct flnet_config 
 	init_waitqueue_head(&node->event_wait);
 	init_waitqueue_head(&node->lap_wait);
 	flnet_timer_init(node);
-	flnet_kmsg_init(node);
+	flnet_kmsg_init(node, config);
 	flnet_core_init(&node->core, ktime_get_ns(), config, node->status, node->memory,
 			node->output);
 	return node;
@@ -179,9 +179,6 @@ int flnet_node_create(struct net *net, const struct flnet_config *config, int wa
 		goto shut_down;
 
 	error[0] = '\0';
-	if (flnet_settings_tw_too_short(config))
-		pr_notice("flnet%u: mft and the region's size leave no time within tw\n",
-			  node->index);
 	return node->index;
 
 shut_down:

@@ -74,6 +74,8 @@ struct flnet_node {
 	/* Owned by @kmsg_work. */
 	struct ratelimit_state kmsg_limit;
 	u64 told_reason_ns;
+	u32 told_dialect[FLNET_DIALECT_ITEMS];
+	u8 told_tw_ms;
 	u8 told_overlap_node;
 
 	/* Changed under RTNL and @lock, so either will do for reading. */
@@ -91,7 +93,6 @@ struct flnet_node {
 	struct sk_buff *buffers[FLNET_SEND_BUFFERS];
 	struct sk_buff *unsent;		/* the frame that waits for room in the card */
 	struct netdev_queue *reserved_queue;	/* frozen for other traffic, or NULL */
-	u16 adopted_mode;		/* not yet in the kernel log */
 	u32 writers;			/* files open for writing */
 	u32 last_writer;
 	u32 orphans;			/* jobs of closed sockets */
@@ -178,7 +179,7 @@ void flnet_socket_init(void);
 void flnet_socket_exit(void);
 
 /* kmsg.c */
-void flnet_kmsg_init(struct flnet_node *node);
+void flnet_kmsg_init(struct flnet_node *node, const struct flnet_config *config);
 void flnet_kmsg_schedule(struct flnet_node *node);
 
 /* chardev.c */

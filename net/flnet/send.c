@@ -73,7 +73,7 @@ static void write_headers(const struct flnet_node *node, struct headers *head, u
 		.ihl = sizeof(head->ip) / 4,
 		.tot_len = htons(sizeof(head->ip) + len),
 		.id = htons(frame->ip_id),
-		.ttl = IPDEFTTL,
+		.ttl = FLNET_TTL,
 		.protocol = IPPROTO_UDP,
 	};
 	head->ip.saddr = own->ip;

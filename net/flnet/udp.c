@@ -16,6 +16,7 @@ static void deliver(struct flnet_node *node, struct sk_buff *skb, u16 port)
 
 	flnet_node_lock_in_softirq(node);
 	node->sender.ip = ip->saddr;
+	node->sender.ttl = ip->ttl;
 	if (likely(skb_mac_header_was_set(skb) && skb_mac_header_len(skb) >= ETH_HLEN))
 		memcpy(node->sender.mac, eth_hdr(skb)->h_source, ETH_ALEN);
 	else

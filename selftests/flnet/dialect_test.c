@@ -4,6 +4,7 @@
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <net/if.h>
+#include <sys/ioctl.h>
 #include <sys/wait.h>
 
 #include "fixture.h"
@@ -24,7 +25,9 @@ static struct {
 	unsigned int ack_layout;
 	bool alone;		/* the node is not in its ring */
 	bool ignores_messages;
+	bool needs_its_ppt;	/* or it ignores the message */
 	bool ignores_acks;
+	bool changes_data;	/* of a message that it returns */
 } script;
 
 static char said[16384];	/* by the last command */
@@ -106,9 +109,9 @@ static void tap_save(int tap)
 
 static void answer(void)
 {
-	const struct wire response = peer_message(line, ECHO + 200, &request.b[64],
-						  request.len - 64);
+	struct wire response = peer_message(line, ECHO + 200, &request.b[64], request.len - 64);
 
+	response.b[64] ^= script.changes_data;
 	/* rp_filter drops what comes from the broadcast address, where a firewall would. */
 	peer_send_from(line, response, script.is_blocked ? 255 : line->peer.number);
 	peer_send(line, wire_ack(&line->peer, &request, 0x01, script.ack_layout));
@@ -128,7 +131,8 @@ static void play_lap(void)
 		return;
 	}
 	peer_lap(line);
-	if (line->turn.message && !script.ignores_messages) {
+	if (line->turn.message && !script.ignores_messages &&
+	    (!script.needs_its_ppt || M_CTL(&line->turn.message->wire) == line->peer.ppt)) {
 		request = line->turn.message->wire;
 		answer();
 	}
@@ -156,15 +160,20 @@ static int ctl(const char *arguments, const char *more)
 	return WEXITSTATUS(status);
 }
 
-static const char *settings_said(void)
+static const char *said_after(const char *title)
 {
 	static char settings[200];
-	const char *at = strstr(said, SETTINGS);
+	const char *at = strstr(said, title);
 
 	settings[0] = '\0';
 	if (at)
-		sscanf(at + strlen(SETTINGS), "%199[^\n]", settings);
+		sscanf(at + strlen(title), "%199[^\n]", settings);
 	return settings;
+}
+
+static const char *settings_said(void)
+{
+	return said_after(SETTINGS);
 }
 
 static void join(const char *settings)
@@ -177,6 +186,7 @@ FIXTURE(reading) {};
 
 FIXTURE_VARIANT(reading) {
 	uint16_t mode;
+	uint16_t own_mode;	/* version 2 in that order, if it differs */
 	uint32_t bct, ppt, rpl;	/* 0: as ours */
 	unsigned int ack_layout;
 	const char *settings;	/* that one exchange shows */
@@ -188,7 +198,7 @@ FIXTURE_VARIANT_ADD(reading, ours) {
 };
 
 FIXTURE_VARIANT_ADD(reading, ver3) {
-	.mode = 0x8310, .settings = "version=3",
+	.mode = 0x8310, .own_mode = 0x8200, .settings = "",
 };
 
 FIXTURE_VARIANT_ADD(reading, mode_swapped) {
@@ -210,9 +220,9 @@ FIXTURE_VARIANT_ADD(reading, tcd_first) {
 };
 
 FIXTURE_VARIANT_ADD(reading, unheard_of) {
-	.mode = 0x8300, .bct = 1, .ppt = 2, .rpl = 8, .ack_layout = 3,
-	.settings = "mode=0x8300 ppt=0x00000002 rpl=0x00000008 ack_layout=3",
-	.with_bct = "mode=0x8300 bct=0x00000001 ppt=0x00000002 rpl=0x00000008 ack_layout=3",
+	.mode = 0x4a21, .bct = 1, .ppt = 2, .rpl = 8, .ack_layout = 3,
+	.settings = "mode=0x4a21 ppt=0x00000002 rpl=0x00000008 ack_layout=3",
+	.with_bct = "mode=0x4a21 bct=0x00000001 ppt=0x00000002 rpl=0x00000008 ack_layout=3",
 };
 
 FIXTURE_SETUP(reading)
@@ -233,8 +243,9 @@ FIXTURE_TEARDOWN(reading)
 TEST_F(reading, doctor_prints_settings_that_the_module_then_speaks)
 {
 	const unsigned int layout = variant->ack_layout;
+	char settings[250];
 
-	join("");
+	join("dialect=fixed");
 	EXPECT_EQ(*variant->settings ? 1 : 0, ctl(DOCTOR, ""));
 	EXPECT_SAID("Node 9: returned the message\n");
 	EXPECT_SAID("BCT not seen: no 1:1 exchange shows it");
@@ -242,15 +253,42 @@ TEST_F(reading, doctor_prints_settings_that_the_module_then_speaks)
 	ASSERT_STREQ(variant->settings, settings_said());
 
 	line_close(line);
-	join(settings_said());
+	sprintf(settings, "dialect=fixed %s", settings_said());
+	join(settings);
 	EXPECT_TRUE(or_show_output(!ctl(DOCTOR, "")));
 	EXPECT_SAID("All that was seen matches.");
 	EXPECT_EQ(4, count_in(said, " matches: "));
-	EXPECT_EQ(variant->mode, MODE(&request));
+	EXPECT_EQ(variant->own_mode ?: variant->mode, MODE(&request));
 	EXPECT_EQ(line->peer.ppt, M_CTL(&request));
 	EXPECT_EQ(line->peer.rpl, M_CTL(&ack));
 	EXPECT_EQ(0x01, ack.b[68 + layout]);
 	EXPECT_EQ(ECHO + 200, get16(&ack, layout & 2 ? 68 : 70));
+}
+
+TEST_F(reading, the_module_learns_it_and_doctor_prints_settings_that_pin_it)
+{
+	struct flnet_dialect_value learned[FLNET_DIALECT_ITEMS];
+	int item;
+
+	join("");
+	EXPECT_TRUE(or_show_output(!ctl(DOCTOR, "")));
+	EXPECT_SAID("All that was seen matches.");
+	EXPECT_STREQ(variant->settings, said_after("Settings to pin it: "));
+	EXPECT_EQ(line->peer.rpl, M_CTL(&ack));
+	EXPECT_EQ(0x01, ack.b[68 + variant->ack_layout]);
+	ASSERT_EQ(0, ctl("status", ""));
+	EXPECT_EQ(4, count_in(said, ", learned from node 9\n"));
+	EXPECT_EQ(1, count_in(said, ", inferred from node 9\n"));
+	ASSERT_EQ(0, ctl("--json status", ""));
+	EXPECT_EQ(4, count_in(said, "\"origin\":\"learned\",\"node\":9}"));
+
+	memcpy(learned, SELF(line)->dialect, sizeof(learned));
+	ctl("doctor", "");
+	line_close(line);
+	line_add(line, said_after("these settings would pin it: "));
+	EXPECT_EQ(FLNET_DIALECT_FIXED, SELF(line)->config.dialect);
+	for (item = 0; item < FLNET_DIALECT_ITEMS; item++)
+		EXPECT_EQ(learned[item].value, SELF(line)->dialect[item].value);
 }
 
 /* The capture starts after the join, so nothing in it says which node is the PLC. */
@@ -286,7 +324,7 @@ TEST_F(cable, a_ver1_ring_is_recognized_from_outside_and_then_joined)
 
 	line_close(line);
 	script.alone = false;
-	join("version=1");
+	join("version=1 dialect=fixed");
 	EXPECT_EQ(1, ctl(DOCTOR, ""));
 	EXPECT_STREQ("ack_layout=1", settings_said());
 }
@@ -295,15 +333,63 @@ TEST_F(cable, a_peer_that_ignores_our_messages_still_shows_its_mode)
 {
 	line->peer.mode = 0x0021;
 	script.ignores_messages = true;
-	join("");
+	join("dialect=fixed");
 	EXPECT_EQ(8, ctl(DOCTOR, ""));
 	EXPECT_SAID("Node 9: did not return the message: ");
 	EXPECT_SAID("PPT not seen: ");
 	EXPECT_STREQ("mode=0x0021", settings_said());
 }
 
-TEST_F(ring, a_peer_that_does_not_take_our_ack)
+TEST_F(ring, a_peer_that_ignores_us_is_asked_in_each_known_dialect)
 {
+	line->peer.ppt = 0x40000000;
+	script.needs_its_ppt = true;
+	EXPECT_EQ(8, ctl(DOCTOR, ""));
+	EXPECT_SAID("--try-dialects may find its own");
+	EXPECT_EQ(2, ctl("doctor", "--try-dialects"));
+
+	EXPECT_TRUE(or_show_output(!ctl(DOCTOR, "--try-dialects")));
+	EXPECT_SAID("  ppt=0x02000000: no ACK, after three resends\n"
+		    "  ppt=0x40000000: it returned the message\n"
+		    "  ppt=0x00000002: no ACK, after three resends\n"
+		    "Node 9: returned the message\n");
+	EXPECT_EQ(0, ctl("--json " DOCTOR, "--try-dialects"));
+	EXPECT_SAID("{\"ppt\":1073741824,\"returned\":true,");
+}
+
+TEST_F(ring, a_probe_is_a_message_return_in_another_dialect)
+{
+	struct flnet_probe probe = {
+		.message.head = { .node = 9, .tcd = 12000 }, .m_ctl = 4, .mode = 0x0082,
+	};
+	struct flnet *reader = line_handle(line, 0);
+	const int fd = flnet_fd(line->node);
+	struct heard sent;
+
+	EXPECT_EQ(EPROTONOSUPPORT, ERROR_OF(ioctl(fd, FLNET_IOC_PROBE, &probe)));
+	probe.message.head.tcd = ECHO;
+	EXPECT_EQ(EBADF, ERROR_OF(ioctl(flnet_fd(reader), FLNET_IOC_PROBE, &probe)));
+	flnet_close(reader);
+	probe.reserved[12] = 1;
+	EXPECT_EQ(EINVAL, ERROR_OF(ioctl(fd, FLNET_IOC_PROBE, &probe)));
+	probe.reserved[12] = 0;
+	ASSERT_EQ(0, ioctl(fd, FLNET_IOC_PROBE, &probe));
+	sent = peer_await_message(line);
+	EXPECT_EQ(4, M_CTL(&sent.wire));
+	EXPECT_EQ(0x0082, MODE(&sent.wire));
+	EXPECT_EQ(0x8200, MODE(line->turn.token));
+}
+
+TEST_F(ring, ping_says_that_a_message_came_back_changed)
+{
+	script.changes_data = true;
+	EXPECT_EQ(1, ctl("ping -c 1 9", ""));
+	EXPECT_SAID("came back changed");
+}
+
+TEST_F(cable, a_peer_that_does_not_take_our_ack)
+{
+	join("dialect=fixed");
 	script.ack_layout = 2;
 	script.ignores_acks = true;
 	EXPECT_EQ(1, ctl(DOCTOR, ""));

@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 """flnetctl doctor, with each fault staged. flnet0 is the patient, and flnet1 the rest of the ring."""
+import contextlib
 import os
 import socket
 import struct
@@ -8,6 +9,8 @@ import time
 
 from rig import (MODULE, SLACK_NS, contains, ctl, diagnose, equal, eventually, kernel_threads, main, only, parse,
                  realtime_program, run, start, unload)
+
+ETH_P_ALL = 3
 
 
 def add_far_node(settings="", address="192.168.250.2/24"):
@@ -269,12 +272,11 @@ def test_a_ring_of_version_2():
 
 def test_a_monitor_is_told_what_would_go_wrong():
     make_ring_of_version(1)
-    ctl("add ifname=eth1 monitor=1 node=3 area1=3,1 tw=5")
+    ctl("add ifname=eth1 monitor=1 node=3 area1=3,1")
     found = diagnose("eth1")
     contains(only(found, "duplicate")["cause"], "node number 3 is taken")
     contains(only(found, "overlap")["cause"], "would overlap that of node 4")
     equal(only(found, "version")["cure"], "set version=1")
-    contains(only(found, "tw")["cause"], "the ring's mft of 50")
 
 
 def test_a_loop_and_bad_frames():
@@ -292,12 +294,23 @@ def test_a_loop_and_bad_frames():
 
 
 def test_a_token_held_past_tw():
+    ctl("add ifname=eth1 area2=0,8192 tw=1 mft=0")
+    # Each capture gets a copy of each frame, so that a turn takes milliseconds.
+    with contextlib.ExitStack() as captures:
+        for _ in range(300):
+            captures.enter_context(socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)).bind(("eth1", ETH_P_ALL))
+        ctl("add ifname=eth2 mft=0")
+        eventually(lambda: ctl("counters")["hold_timeouts"])
+        ctl("del flnet1")
+    contains(only(diagnose(), "watchdog")["cause"], "past tw")
+
+
+def test_a_tw_that_the_node_has_raised_is_no_fault():
     ctl("add ifname=eth1 tw=1 mft=20")
     ctl("add ifname=eth2")
-    eventually(lambda: ctl("counters")["hold_timeouts"])
-    found = diagnose()
-    contains(only(found, "watchdog")["cause"], "past tw")
-    contains(only(found, "tw")["cause"], "tw=1")
+    join()
+    contains(only(ctl("doctor", None)["findings"], "tw", "ok")["cause"], "tw=1 is too short")
+    equal((ctl("status")["tw"], ctl("counters")["hold_timeouts"]), (6, 0))
 
 
 def test_a_program_that_outranks_the_timer():

@@ -30,7 +30,7 @@ TEST_F(cable, request_byte_for_byte)
 {
 	uint8_t head[42] = {
 		0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x02, 0x00, 0x00, 0x00, 0x01, 0x05, 0x08, 0x00,
-		0x45, 0x00, 0x00, 124, 0, 0, 0x00, 0x00, 64, 17, 0, 0,
+		0x45, 0x00, 0x00, 124, 0, 0, 0x00, 0x00, 70, 17, 0, 0,
 		192, 168, 250, 5, 192, 168, 250, 255,
 		0xd6, 0xdb, 0xd6, 0xda, 0x00, 104, 0, 0,
 	};
@@ -214,7 +214,7 @@ TEST_F(cable, a_ring_of_the_other_version_keeps_it_out)
 	}
 }
 
-TEST_F(cable, the_rings_mode_is_adopted_and_logged_once)
+TEST_F(cable, the_rings_order_of_mode_is_adopted_and_logged_once)
 {
 	struct heard request;
 
@@ -225,11 +225,11 @@ TEST_F(cable, the_rings_mode_is_adopted_and_logged_once)
 	kernel_log();
 	line->peer.mode = 0x0082;
 	request = peer_invite(line);
-	EXPECT_EQ(0x0082, MODE(&request.wire));
+	EXPECT_EQ(0x1083, MODE(&request.wire));
 	peer_lap(line);
 	peer_lap(line);
-	EXPECT_EQ(0x0082, MODE(line->turn.token));
-	EXPECT_EQ(1, count_in(kernel_log(), "MODE is 0x0082"));
+	EXPECT_EQ(0x1083, MODE(line->turn.token));
+	EXPECT_EQ(1, count_in(kernel_log(), "MODE is 0x1083"));
 }
 
 TEST_F(cable, a_monitor_mirrors_either_kind_and_never_sends)

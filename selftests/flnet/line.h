@@ -125,6 +125,7 @@ bool checksums_are_right(const struct heard *heard);
 #define RING(line)		(&(line)->status->ring)
 #define PEER(line, number)	(&(line)->status->peer[number])
 #define COUNT(line, name)	flnet_get_counter((line)->node, FLNET_CNT_##name)
+#define ERROR_OF(call)		((call) < 0 ? errno : 0)
 /* How late a timer may be: generous, because the tests also run on real boxes. */
 #define SLACK			((is_debug_kernel() ? 12 : 3) * MS)
 

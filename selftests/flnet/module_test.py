@@ -38,7 +38,8 @@ def test_every_setting_is_a_parameter():
     given = {"node": 9, "tw": 7, "mft": 0, "name": "a", "vendor": "b", "model": "c", "version": 3,
              "monitor": 1, "remote_config": 1, "cpu": 0,
              "mode": 0x82, "bct": 1 << 31, "ppt": 1 << 30, "rpl": 4, "ack_layout": 3,
-             "remote_run": 0x8000, "update_flags": 0x01234, "area_bit": 1}
+             "remote_run": 0x8000, "update_flags": 0x01234, "area_bit": 1,
+             "dialect": "fixed", "slowest_link": 100}
     insmod("ifname=eth2 area1=0x10,2 area2=3,4 " + " ".join(f"{key}={value}" for key, value in given.items()))
     equal(ctl("status")["settings"],
           given | {"class": 3, "area1": {"address": 16, "words": 2}, "area2": {"address": 3, "words": 4}})

@@ -9,7 +9,6 @@
 
 #include "fixture.h"
 
-#define ERROR_OF(call)	((call) < 0 ? errno : 0)
 #define RW		(PROT_READ | PROT_WRITE)
 
 static void drop_capability(unsigned int capability)

@@ -11,8 +11,6 @@
 
 #include "fixture.h"
 
-#define ERROR_OF(call)	((call) < 0 ? errno : 0)
-
 static struct sockaddr *at(unsigned int node, unsigned int tcd)
 {
 	static struct sockaddr_flnet address;

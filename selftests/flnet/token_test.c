@@ -2,6 +2,11 @@
 /* Passing, reissuing and merging the token (JEM 1479 8.7, 9.1, 9.2.3, 9.2.4). */
 #include <fcntl.h>
 
+#include <arpa/inet.h>
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+#include <net/if.h>
+
 #include "fixture.h"
 
 static uint64_t first_frame_after(uint64_t time_ns)
@@ -144,15 +149,45 @@ TEST_F(cable, of_two_tokens_the_lower_lives)
 
 TEST_F(cable, no_token_goes_out_after_tw)
 {
-	line_add(line, "area2=1000,2000 tw=12");
-	peer_admit(line);
-	/* Four blocks now take 20 ms. */
-	line->peer.mft = 50;
+	const struct sockaddr_ll address = {
+		AF_PACKET, htons(ETH_P_ALL), .sll_ifindex = if_nametoindex("eth1"),
+	};
+	int i;
+
+	line_add(line, "area2=0,8192 tw=1 mft=0 slowest_link=10000");
+	line->peer.sz2 = 0;
+	peer_invite(line);
+	/* Each capture gets a copy of each frame, so the turn now takes milliseconds. */
+	for (i = 0; i < 300; i++)
+		ASSERT_EQ(0, bind(socket(AF_PACKET, SOCK_RAW, 0), (const void *)&address,
+				  sizeof(address)));
 	peer_turn(line, &line->peer, OWN);
 	EXPECT_FALSE(peer_hear_turn(line, 100));
-	EXPECT_GE(2, line->turn.frames);
+	EXPECT_GT(16, line->turn.frames);
 	EXPECT_EQ(1, COUNT(line, HOLD_TIMEOUTS));
 	EXPECT_EQ(FLNET_OWN_WATCHDOG, SELF(line)->own_status);
+}
+
+TEST_F(cable, a_turn_that_needs_longer_than_tw_declares_that_and_keeps_the_interval)
+{
+	const struct heard *frame = line->turn.frame;
+	int lap;
+
+	line->peer.sz2 = 0;
+	line->peer.mft = 40;
+	line_add(line, "area2=0,8000 tw=50");
+	kernel_log();
+	EXPECT_EQ(105, peer_invite(line).wire.b[61]);
+	for (lap = 0; lap < 3; lap++)
+		peer_lap(line);
+	peer_ask(line, peer_message(line, 65015, "in time", 7));
+	peer_lap(line);
+	ASSERT_EQ(17, line->turn.frames);
+	EXPECT_EQ(105, line->turn.token->b[61]);
+	/* A full block takes 913 us at 10 Mbit/s. */
+	EXPECT_WITHIN(4913 * US, frame[2].time_ns - frame[1].time_ns, 4913 * US + SLACK);
+	EXPECT_EQ(0, COUNT(line, HOLD_TIMEOUTS));
+	EXPECT_EQ(1, count_in(kernel_log(), "so it declares 105 ms"));
 }
 
 TEST_F(ring, a_newcomer_gets_the_token_until_three_laps_of_silence)

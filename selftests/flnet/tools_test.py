@@ -57,7 +57,8 @@ def test_add_list_and_del():
                                   ("node=1", 2, "ifname is missing"), ("ifname=eth7", 1, "no such interface")):
         contains(ctl("add " + settings, code)["message"], cause)
     equal(nodes(), [])
-    contains(run("flnetctl add ifname=eth1 tw=1 mft=10").stderr, "raise tw")
+    equal(run("flnetctl add ifname=eth1 tw=1 mft=10").stderr, "")
+    contains(run("flnetctl status").stdout, "declares   tw 3 ms, because")
     ctl("add ifname=eth2 node=0x20")
     equal([(row["device"], row["ifname"], row["node"]) for row in ctl("list")["devices"]],
           [("flnet0", "eth1", 1), ("flnet1", "eth2", 32)])

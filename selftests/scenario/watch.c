@@ -39,7 +39,7 @@ void watch_sent(struct box *box, const struct wire *wire)
 		return;
 	if (SELF(box->node)->state != FLNET_STATE_TOKEN_HOLD)
 		violation(box, "sent TCD %u without the token", TCD(wire));
-	if (sim_now - box->hold_ns >= box->config.tw_ms * MS)
+	if (sim_now - box->hold_ns >= SELF(box->node)->tw_ms * MS)
 		violation(box, "sent TCD %u after its TW", TCD(wire));
 	if (!bare_token && sim_now - box->last_frame_ns < box->mft_at_hold * 100 * US)
 		violation(box, "sent TCD %u within MFT", TCD(wire));

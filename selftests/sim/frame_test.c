@@ -238,24 +238,6 @@ TEST_F(pair, a_node_that_left_is_given_its_old_tw)
 	EXPECT_EQ(7 * MS, sim_now - start);
 }
 
-TEST_F(pair, rct_passes_over_laps_with_messages_but_not_for_ever)
-{
-	int lap;
-
-	EXPECT_EQ(0, RCT(sim_last()));
-	for (lap = 2; lap <= 3; lap++) {
-		sim_run(9900 * US);
-		sim_lap(self->node, &self->peer);
-		EXPECT_EQ(lap < 3 ? 0 : 12, RCT(sim_last()));
-	}
-	for (lap = 1; lap <= 17; lap++) {
-		sim_inject(self->node, wire_message(&self->peer, 255, 12000));
-		sim_run(19900 * US);
-		sim_lap(self->node, &self->peer);
-		EXPECT_EQ(lap <= 16 ? 12 : 24, RCT(sim_last()));
-	}
-}
-
 TEST_F(pair, our_own_frame_is_an_echo_and_no_duplicate)
 {
 	const struct wire echo = *sim_last();
@@ -302,21 +284,6 @@ TEST_F(pair, a_token_may_carry_data_in_any_ring)
 	EXPECT_EQ(FLNET_STATE_TOKEN_HOLD, SELF(self->node)->state);
 }
 
-TEST_F(pair, only_our_predecessor_changes_our_mode)
-{
-	struct actor stray = actor(20);
-
-	stray.mode = 0x0021;
-	sim_inject(self->node, wire_cyclic(&stray, 21, 1));
-	sim_lap(self->node, &self->peer);
-	EXPECT_EQ(0x8200, MODE(sim_last()));
-	self->peer.mode = 0x0082;
-	sim_lap(self->node, &self->peer);
-	sim_lap(self->node, &self->peer);
-	EXPECT_EQ(0x0082, MODE(sim_last()));
-	EXPECT_EQ(1, self->node->modes_adopted);
-}
-
 TEST(the_other_version_keeps_us_out_of_our_own_kind_too)
 {
 	struct sim_node *node = sim_add("node=5");
@@ -345,20 +312,6 @@ TEST(a_monitor_forgets_a_lone_request)
 	EXPECT_EQ(1, RING(node)->peers);
 	sim_run(3000 * MS);
 	EXPECT_EQ(0, RING(node)->peers);
-}
-
-TEST(the_interval_starts_when_the_frame_has_left_the_wire)
-{
-	struct sim_node *node = sim_add("node=5 area2=1000,600");
-	const struct actor peer = actor(9);
-
-	/* 100 Mbit/s */
-	node->link.byte_ns = 80;
-	flnet_core_start(&node->core, sim_now, &node->link);
-	sim_request(node, &peer);
-	sim_lap(node, &peer);
-	EXPECT_EQ(100 * US + (8 + 14 + 20 + 8 + 64 + 1024 + 4) * 80,
-		  sim_frame(2)->time_ns - sim_frame(1)->time_ns);
 }
 
 TEST_HARNESS_MAIN

@@ -96,15 +96,14 @@ TEST_F(pair, b_sends_by_rmt_and_rct)
 
 TEST_F(pair, b_sends_nothing_that_would_cost_the_token)
 {
-	struct sim_job *job;
+	struct sim_job *job = submit(12000, "");
 
-	node->segment = 1;
-	peer.mft = 50;
-	node = sim_in_ring("node=5 tw=10", &peer);
-	job = submit(12000, "");
-	while (!job->ended_ns)
-		ASSERT_FALSE(lap_of(6000));
-	EXPECT_EQ(ETIMEDOUT, HEAD(job)->error);
+	/* The timer runs so late that only the cyclic frame and the token still fit into TW. */
+	sim_run(900 * US);
+	sim_turn(node, &peer, 5);
+	sim_now += 49500 * US;
+	sim_run_to(node, FLNET_STATE_TOKEN_WAIT);
+	EXPECT_EQ(TOKEN, TCD(sim_last()));
 	EXPECT_EQ(0, COUNT(node, HOLD_TIMEOUTS) + HEAD(job)->tries);
 }
 
@@ -338,7 +337,6 @@ TEST_F(pair, one_that_can_be_told_apart_does_not)
 	second = submit(65015, "two");
 	ASSERT_TRUE(lap());
 	tell(next(65215, "one"));
-	tell(next(65215, "odd"));
 	EXPECT_EQ(0, second->ended_ns);
 	tell(next(65215, "two"));
 	EXPECT_TRUE(second->released);

@@ -37,6 +37,7 @@ TEST(bad_values_name_the_setting_and_its_range)
 		{ "name", "01234567890", "0 to 10" }, { "name", "a\033", "ASCII" },
 		{ "name", "\xe3\x81\x82", "ASCII" }, { "ifname", "0123456789abcdef", "1 to 15" },
 		{ "cpu", "-2", "-1 for any" }, { "colour", "red", "no setting" },
+		{ "dialect", "1", "learn or fixed" }, { "slowest_link", "65536", "Mbit/s" },
 	};
 	const struct flnet_config defaults = config_from("");
 	char error[FLNET_ERROR_LEN];
@@ -60,14 +61,24 @@ TEST(only_the_fields_that_can_be_255_may_be)
 
 	for (at = 0; at < sizeof(struct flnet_config); at++) {
 		struct flnet_config config = config_from("");
-		/* The low bytes of the four region fields; tw; mode and the bits of M_CTL. */
+		/* The low bytes of the four region fields; tw; mode, M_CTL and slowest_link. */
 		const bool fine = (at >= 16 && at < 24 && at % 2 == low) || at == 33 ||
-				  (at >= 66 && at < 80);
+				  (at >= 66 && at < 80) || at == 90 || at == 91;
 
 		((u8 *)&config)[at] = 255;
 		EXPECT_EQ(fine ? 0 : -EINVAL, flnet_settings_check(&config, error))
 			TH_LOG("byte %zu", at);
 	}
+}
+
+TEST(no_ethernet_is_slower_than_10_mbit)
+{
+	struct flnet_config config = config_from("slowest_link=10");
+	char error[FLNET_ERROR_LEN];
+
+	EXPECT_EQ(0, flnet_settings_check(&config, error));
+	config.slowest_link_mbps--;
+	EXPECT_EQ(-EINVAL, flnet_settings_check(&config, error));
 }
 
 TEST(a_tw_that_the_intervals_use_up)

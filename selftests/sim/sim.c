@@ -160,9 +160,9 @@ void flnet_host_lap(struct flnet_core *core)
 	host(core)->events[FLNET_EVENT_LAP]++;
 }
 
-void flnet_host_mode_adopted(struct flnet_core *core, u16 mode)
+void flnet_host_frames_changed(struct flnet_core *core)
 {
-	host(core)->modes_adopted++;
+	host(core)->frames_changed++;
 }
 
 u32 flnet_host_random(struct flnet_core *core)
@@ -205,6 +205,7 @@ struct sim_node *sim_add(const char *settings)
 	node->program_says = FLNET_ACK_NOT_READY;
 	node->link.node = config.node;
 	node->link.station = station(config.node, node_count);
+	node->link.station.ttl = FLNET_TTL;
 	flnet_core_init(&node->core, sim_now, &config, node->status, node->memory, node->output);
 	flnet_core_start(&node->core, sim_now, &node->link);
 	return node;

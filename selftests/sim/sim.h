@@ -33,7 +33,7 @@ struct sim_node {
 	int segment;		/* it hears only nodes with the same */
 	bool frozen;		/* it neither hears nor runs its timers */
 	unsigned int events[FLNET_EVENT_REGION + 1];
-	unsigned int modes_adopted;
+	unsigned int frames_changed;
 
 	/* Its network card takes no frame before this time. */
 	u64 card_full_until_ns;

@@ -395,14 +395,15 @@ TEST(h_mft_timeout_sends_each_block_then_the_token)
 	const struct actor peer = actor(9);
 	struct sim_node *node = sim_in_ring("node=5 area2=1000,1100 mft=10", &peer);
 	const size_t first = sim_sent;
-	const u64 start = sim_now;
+	/* A full block takes this long at 10 Mbit/s. */
+	const u64 start = sim_now + MS, interval = MS + 913600;
 	size_t i;
 
 	sim_lap(node, &peer);
 	ASSERT_EQ(first + 4, sim_sent);
 	for (i = 0; i < 4; i++) {
 		EXPECT_EQ(i < 3 ? CYCLIC : TOKEN, TCD(&sim_frame(first + i)->wire));
-		EXPECT_EQ(start + (i < 3 ? i + 1 : 3) * MS, sim_frame(first + i)->time_ns);
+		EXPECT_EQ(start + (i < 3 ? i : 2) * interval, sim_frame(first + i)->time_ns);
 	}
 }
 

@@ -148,7 +148,7 @@ const struct command commands[] = {
 		NO_NODE,
 		.run = command_doctor,
 		.summary = "find what is wrong with this box or its ring, and name the cure",
-		.options = BIT(OPTION_PEER) | BIT(OPTION_CONFIG),
+		.options = BIT(OPTION_PEER) | BIT(OPTION_TRY_DIALECTS) | BIT(OPTION_CONFIG),
 		.more = "Run it as root. It changes nothing, and only --peer sends anything.\n"
 			"The exit code is 0 if it finds no fault.\n",
 	},

@@ -27,6 +27,7 @@ bool datagram_parse(struct datagram *datagram, const uint8_t *packet, size_t cap
 		.source = ip.saddr,
 		.destination = ip.daddr,
 		.id = ntohs(ip.id),
+		.ttl = ip.ttl,
 		.port = ntohs(udp.dest),
 		.payload = packet + offset,
 		.len = ntohs(udp.len) - sizeof(udp),

@@ -9,6 +9,7 @@ struct datagram {
 	uint32_t source;	/* both in network order */
 	uint32_t destination;
 	uint16_t id;		/* of the IP packet */
+	uint8_t ttl;		/* of the IP packet */
 	uint16_t port;		/* that it goes to */
 	const uint8_t *payload;
 	size_t len;		/* as it was sent */

@@ -1,63 +1,67 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Works out from a ring's frames the wire values that flnet only assumes. */
+/* Compares a ring's dialect with what a node sends. The rules are those of core/dialect.h. */
 #ifndef DIALECT_H
 #define DIALECT_H
 
-#include "core/frame.h"
+#include "core/dialect.h"
 
-enum dialect_item {
-	DIALECT_MODE,
-	DIALECT_BCT,
-	DIALECT_PPT,
-	DIALECT_RPL,
-	DIALECT_ACK,
-	DIALECT_ITEMS
-};
-
-/* Beside the values of the setting ack_layout: none of them. */
-#define DIALECT_ACK_UNKNOWN	4
-
-/* What made a node, in rising order of authority. */
-enum dialect_maker {
-	DIALECT_OWN = -2,	/* the node that is being compared */
-	DIALECT_FLNET,
-	DIALECT_UNNAMED,
-	DIALECT_DEVICE,
-};
-
-/* The latest that one node has sent. */
-struct dialect_node {
-	u32 value[DIALECT_ITEMS];	/* RPL: the whole M_CTL */
-	u32 plain_m_ctl;		/* of a cyclic frame without ACKs */
-	u32 v_seq;
-	u32 message_seq;		/* of a 1:1 message, as is the TCD */
-	u16 message_tcd;
-	u8 seen;			/* a bit for each item */
-	enum dialect_maker maker;
-	u8 odd_ack[FLNET_ACK_HEAD_BYTES + FLNET_ACK_ENTRY_BYTES];
-};
+#define for_each_node(n)	for ((n) = FLNET_NODE_MIN; (n) <= FLNET_NODE_MAX; (n)++)
 
 /* Zero it before the first frame. */
 struct dialect {
-	struct dialect_node node[256];
+	struct flnet_evidence evidence;
+	/* The start of each node's ACK block, if that has an unknown layout. */
+	u8 odd_ack[256][FLNET_ACK_HEAD_BYTES + FLNET_ACK_ENTRY_BYTES];
+	/* What a running node sends. If this is zero, its settings count. */
+	struct flnet_dialect_value in_force[FLNET_DIALECT_ITEMS];
 };
 
-/* @frame has passed flnet_frame_parse(), which read it from @payload. */
-void dialect_feed(struct dialect *dialect, const struct flnet_frame *frame, const void *payload);
-/* For a vendor's name that is known by other means. An empty one says nothing. */
-void dialect_name_vendor(struct dialect *dialect, u8 node, const char *vendor);
+/* In rising order of weight. */
+enum dialect_outcome {
+	DIALECT_NOT_SEEN,
+	DIALECT_MATCHES,
+	DIALECT_DIFFERS,
+};
 
-/*
- * In the rest, @ours holds the settings to compare with. If it has a node number, the
- * frames of that node are left out.
- */
+struct comparison {
+	const struct dialect *dialect;
+	const struct flnet_config *config;
+	struct flnet_verdict verdict;
+	enum dialect_outcome outcome;
+	struct {
+		enum dialect_outcome outcome;
+		u32 ours;
+		bool needs_setting;	/* the settings alone do not give the ring's value */
+	} item[FLNET_DIALECT_ITEMS];
+};
 
-/* Text, or with --json the key "dialect" in the open object. */
+extern const struct dialect_item {
+	const char *label;
+	const char *setting;	/* and its key in JSON */
+	int hex_digits;		/* 0: decimal */
+} dialect_items[FLNET_DIALECT_ITEMS];
+
+/* dialect.c. If @ours has a node number, the frames of that node are left out. */
+struct text dialect_format(enum flnet_dialect_item item, u32 value);
+struct text dialect_format_setting(enum flnet_dialect_item item, u32 value);
+/* @frame has passed flnet_frame_parse(). */
+void dialect_feed(struct dialect *dialect, const struct flnet_frame *frame,
+		  const struct flnet_station *from);
+void dialect_compare(struct comparison *comparison, const struct dialect *dialect,
+		     const struct flnet_config *ours);
+/* Whether anything that was seen is not as we send it. */
+bool dialect_differs(const struct dialect *dialect, const struct flnet_config *ours);
+
+/* dialect_report.c: text, or with --json the key "dialect" in the open object. */
 void dialect_report(const struct dialect *dialect, const struct flnet_config *ours);
 /* The same text, in printable ASCII without newlines. A line that continues starts with spaces. */
 void dialect_lines(const struct dialect *dialect, const struct flnet_config *ours,
 		   void (*put)(const char *line, void *context), void *context);
-/* Whether anything that was seen is not as we send it. */
-bool dialect_differs(const struct dialect *dialect, const struct flnet_config *ours);
+
+/* learned.c: the dialect that a running node sends. A module of ABI 1 shows none. */
+void print_learned(const struct flnet_self *self);
+void json_learned(const struct flnet_self *self);
+/* Returns a node that something was learned from, or 0. */
+unsigned int settings_to_pin(const struct flnet_self *self, char *text, size_t size);
 
 #endif

@@ -44,6 +44,7 @@ enum option {
 	OPTION_WRITABLE,
 	OPTION_HTML,
 	OPTION_PEER,
+	OPTION_TRY_DIALECTS,
 	OPTION_CONFIG,
 	OPTION_CSV,
 	OPTION_ONCE,
@@ -117,6 +118,14 @@ void json_place(const struct place *place);
 void json_upper(uint16_t uls, uint8_t lks);
 void json_station(const struct flnet_station *station);
 uint64_t mean_lateness_ns(const struct flnet_lateness *lateness);
+void json_uint_or_null(const char *key, unsigned int value);
+
+/* An upgrade leaves the module of flnet 0.1.0 loaded, which has ABI 1. */
+static inline bool is_old_module(const struct flnet_self *self)
+{
+	return !self->tw_ms;
+}
+
 bool has_ring(const struct flnet_self *self);
 bool is_own_node(const struct flnet_self *self, unsigned int node);
 

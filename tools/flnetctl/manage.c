@@ -10,6 +10,18 @@ static struct text device_name(unsigned int index)
 	return name;
 }
 
+static bool has_old_module(unsigned int index)
+{
+	struct flnet_self self;
+	struct flnet *node;
+
+	if (flnet_open(&node, device_name(index).s, 0))
+		return false;
+	flnet_get_self(node, &self);
+	flnet_close(node);
+	return is_old_module(&self);
+}
+
 int command_add(struct invocation *run)
 {
 	char error[FLNET_ERROR_LEN];
@@ -26,7 +38,7 @@ int command_add(struct invocation *run)
 	index = flnet_add(&config, error, sizeof(error));
 	if (index < 0)
 		return fail(index == -ENODEV ? RESULT_FAILED : result_of(index), "%s", error);
-	if (flnet_settings_tw_too_short(&config))
+	if (flnet_settings_tw_too_short(&config) && has_old_module(index))
 		note("mft and the region's size leave no time to pass the token: raise tw");
 	if (!want_json)
 		puts(device_name(index).s);

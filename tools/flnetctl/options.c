@@ -32,6 +32,8 @@ static const struct {
 	[OPTION_WRITABLE] = { NULL, "--writable", NULL, "let other nodes write it" },
 	[OPTION_HTML] = { NULL, "--html", "FILE", "also write the report as one web page" },
 	[OPTION_PEER] = { NULL, "--peer", "NODE", "find out which dialect this node speaks" },
+	[OPTION_TRY_DIALECTS] = { NULL, "--try-dialects", NULL,
+				  "with --peer: first ask it in each known dialect" },
 	[OPTION_CONFIG] = { NULL, "--config", "FILE",
 			    "default $FLNET_CONFIG, or " FLNET_SYSCONFDIR "/flnet/flnet.conf" },
 	[OPTION_CSV] = { NULL, "--csv", NULL, "print CSV, with a heading" },

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* status: the own node's table and the ring's (JEM 1479 7.3.2, 7.3.4). */
+#include "dialect.h"
 #include "flnetctl.h"
 
 struct view {
@@ -48,6 +49,13 @@ static void print_text(const char *device, const struct view *view)
 	       format_span(self->region.area2).s);
 	printf("settings   version %u, tw %u ms, mft %u us\n", config->version, config->tw_ms,
 	       config->mft_100us * 100U);
+	if (self->tw_ms > config->tw_ms)
+		printf("declares   tw %u ms, because its turn in this ring needs more than %u ms\n",
+		       self->tw_ms, config->tw_ms);
+	if (self->slowest_link_mbps)
+		printf("spacing    for a link of %u Mbit/s%s\n", self->slowest_link_mbps,
+		       config->slowest_link_mbps ? "" : ", as the setting slowest_link is not given");
+	print_learned(self);
 	if (config->node_class)
 		printf("class      %u, %s\n", config->node_class, class_name(config->node_class));
 	printf("program    %s", format_upper(self->uls, self->lks).s);
@@ -64,10 +72,10 @@ static void print_text(const char *device, const struct view *view)
 	putchar('\n');
 }
 
-static void json_node_or_null(const char *key, unsigned int node)
+void json_uint_or_null(const char *key, unsigned int value)
 {
-	if (node)
-		json_uint(key, node);
+	if (value)
+		json_uint(key, value);
 	else
 		json_literal(key, "null");
 }
@@ -75,10 +83,11 @@ static void json_node_or_null(const char *key, unsigned int node)
 static void json_settings(const struct flnet_config *config)
 {
 	json_open("settings", '{');
-	json_node_or_null("node", config->node);
+	json_uint_or_null("node", config->node);
 	json_region(&config->region);
 	json_uint("tw", config->tw_ms);
 	json_uint("mft", config->mft_100us);
+	json_uint("slowest_link", config->slowest_link_mbps);
 	json_bytes("name", config->name, FLNET_NAME_LEN);
 	json_bytes("vendor", config->vendor, FLNET_NAME_LEN);
 	json_bytes("model", config->model, FLNET_NAME_LEN);
@@ -89,6 +98,7 @@ static void json_settings(const struct flnet_config *config)
 		json_uint("cpu", config->cpu);
 	else
 		json_literal("cpu", "null");
+	json_text("dialect", flnet_settings_dialect(config->dialect));
 	json_uint("mode", config->mode);
 	json_uint("bct", config->bct);
 	json_uint("ppt", config->ppt);
@@ -114,8 +124,8 @@ static void json_faults(const struct view *view)
 	} else {
 		json_literal("duplicate", "null");
 	}
-	json_node_or_null("overlap_node", self->overlap_node);
-	json_node_or_null("other_version_node", self->other_version_node);
+	json_uint_or_null("overlap_node", self->overlap_node);
+	json_uint_or_null("other_version_node", self->other_version_node);
 	json_open("warnings", '[');
 	for (i = 0; i < view->warnings.count; i++)
 		json_text(NULL, view->warnings.list[i].text);
@@ -126,7 +136,7 @@ static void json_times(const struct flnet_ring *ring, const struct flnet_latenes
 {
 	json_open("ring", '{');
 	json_uint("peers", ring->peers);
-	json_node_or_null("token_holder", ring->token_holder);
+	json_uint_or_null("token_holder", ring->token_holder);
 	json_uint("mft", ring->mft_100us);
 	json_uint("laps", ring->lap);
 	json_uint("rct_ms", DIV_ROUND_UP(ring->rct_ns, NSEC_PER_MSEC));
@@ -153,7 +163,7 @@ static void print_json(const char *device, const struct view *view)
 	json_open(NULL, '{');
 	json_text("device", device);
 	json_text("ifname", self->config.ifname);
-	json_node_or_null("node", self->node);
+	json_uint_or_null("node", self->node);
 	json_station(&self->station);
 	json_bool("in_ring", self->reason == FLNET_REASON_NONE);
 	json_text("reason", flnet_reason_name(self->reason));
@@ -163,6 +173,9 @@ static void print_json(const char *device, const struct view *view)
 	json_upper(self->uls, self->lks);
 	json_uint("heartbeat_ms", self->heartbeat_ms);
 	json_uint("mode", self->mode);
+	json_learned(self);
+	json_uint("tw", flnet_declared_tw_ms(self));
+	json_uint_or_null("slowest_link", self->slowest_link_mbps);
 	json_faults(view);
 	json_settings(&self->config);
 	json_times(&view->ring, &view->lateness);

@@ -83,7 +83,7 @@ void find_warnings(struct warnings *warnings, const struct flnet *node,
 	flnet_get_ring(node, &ring);
 	as_member.flags = 0;
 	as_member.mft_100us = max(as_member.mft_100us, ring.mft_100us);
-	if (flnet_settings_tw_too_short(&as_member))
+	if (is_old_module(self) && flnet_settings_tw_too_short(&as_member))
 		warn(warnings, "tw", "raise tw, or send fewer words",
 		     "with the ring's mft of %u, our frames take longer than tw=%u",
 		     as_member.mft_100us, as_member.tw_ms);

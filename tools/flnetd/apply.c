@@ -93,6 +93,9 @@ static bool runs_with(const struct flnet_self *self, const struct flnet_config *
 
 	if (octet && (actual.node ?: octet) == (wanted->node ?: octet))
 		actual.node = wanted->node;
+	/* A module of ABI 1 declares no TW. It never learns an ACK layout, and has no such flag. */
+	if (!self->tw_ms)
+		actual.flags |= wanted->flags & FLNET_CONFIG_PIN_ACK_0;
 	flnet_settings_pin(&actual, flnet_settings_cpu(wanted));
 	return !memcmp(&actual, wanted, sizeof(actual));
 }
@@ -160,6 +163,10 @@ static bool check(struct plan *plan, struct step *step)
 	if (step->action != KEEP && !if_nametoindex(settings->ifname))
 		flnet_refuse(cause, "ifname %s: no such interface in this network namespace",
 			     settings->ifname);
+	else if (step->action == REPLACE && !plan->running[step->old_index].self.tw_ms &&
+		 (settings->dialect || settings->slowest_link_mbps))
+		flnet_refuse(cause, "%s needs the module of flnet 0.2.0, and an older one is loaded",
+			     settings->dialect ? "dialect=fixed" : "slowest_link");
 	else if (settings->flags & FLNET_CONFIG_PIN_CPU && !cpu_is_online(settings->cpu))
 		flnet_refuse(cause, "there is no cpu %u online", settings->cpu);
 	else

@@ -138,7 +138,7 @@ static void read_peer(struct exchange *exchange)
 		peer = (struct flnet_peer){
 			.uls = self->uls, .lks = self->lks, .region = self->region,
 			.rct_ms = min_t(u64, DIV_ROUND_UP(ring.rct_ns, NSEC_PER_MSEC), U16_MAX),
-			.tw_ms = self->config.tw_ms, .mft_100us = self->config.mft_100us,
+			.tw_ms = flnet_declared_tw_ms(self), .mft_100us = self->config.mft_100us,
 		};
 	response = (struct peer_response){
 		htole16(node), htole16(peer.uls), region_to_wire(peer.region), htole16(peer.rct_ms),
@@ -154,7 +154,7 @@ static void read_self(struct exchange *exchange)
 		.node = htole16(self->node),
 		.region = region_to_wire(self->region),
 		.uls = htole16(self->uls),
-		.tw = htole16(self->config.tw_ms),
+		.tw = htole16(flnet_declared_tw_ms(self)),
 		.mft = htole16(self->config.mft_100us),
 		.p_type = htole16(self->p_type),
 		.lks = htole16(self->lks),

@@ -72,17 +72,12 @@ static int parse_options(int argc, char **argv)
 
 static bool load(void)
 {
-	const struct config_node *node;
 	char error[INI_ERROR_LEN];
 
 	if (config_load(&config, path, error)) {
 		say("%s", error);
 		return false;
 	}
-	for (node = config.nodes; node < config.nodes + config.node_count; node++)
-		if (flnet_settings_tw_too_short(&node->settings))
-			say("%s:%u: mft and the region's size leave no time to pass the token: raise tw",
-			    path, node->line);
 	return load_allocations(&config, path);
 }
 

@@ -50,6 +50,7 @@ typedef __u64 u64;
 #define div_u64(n, d)		((u64)(n) / (d))
 #define fls64(x)		((x) ? 64 - __builtin_clzll(x) : 0)
 #define max(a, b)		({ typeof(a) _a = (a), _b = (b); _a > _b ? _a : _b; })
+#define min(a, b)		min_t(typeof((a) + (b)), a, b)
 #define max_t(type, a, b)	max((type)(a), (type)(b))
 #define min_t(type, a, b)	({ type _c = (a), _d = (b); _c < _d ? _c : _d; })
 

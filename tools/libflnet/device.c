@@ -206,6 +206,12 @@ static void pad(char *text, size_t size)
 	memset(text + len, 0, size - len);
 }
 
+/* Whether the module has refused a field that it does not know. */
+static int is_too_new(const struct flnet_add *add, int result)
+{
+	return result == -EINVAL && strstr(add->error, "is the module too old?");
+}
+
 static int add_node(struct flnet_add *add, char *error, size_t error_size)
 {
 	int result;
@@ -215,8 +221,18 @@ static int add_node(struct flnet_add *add, char *error, size_t error_size)
 	pad(add->config.vendor, FLNET_NAME_LEN);
 	pad(add->config.model, FLNET_NAME_LEN);
 	result = control(FLNET_IOC_ADD, add);
+	/* A module of ABI 1 never learns an ACK layout, so it needs no flag to keep layout 0. */
+	if (is_too_new(add, result) && add->config.flags & FLNET_CONFIG_PIN_ACK_0) {
+		add->config.flags &= ~FLNET_CONFIG_PIN_ACK_0;
+		memset(add->error, 0, sizeof(add->error));
+		result = control(FLNET_IOC_ADD, add);
+	}
 	if (!result)
 		return (int)add->index;
+	if (is_too_new(add, result) && (add->config.dialect || add->config.slowest_link_mbps))
+		snprintf(add->error, sizeof(add->error),
+			 "%s needs the module of flnet 0.2.0, and an older one is loaded",
+			 add->config.dialect ? "dialect=fixed" : "slowest_link");
 	if (error)
 		snprintf(error, error_size, "%s",
 			 add->error[0] ? add->error : flnet_strerror(result));

@@ -178,7 +178,7 @@ struct flnet_params {
 /* A transparent message. It succeeds once it is acknowledged. */
 int flnet_send(struct flnet *handle, struct flnet_request *request, unsigned int tcd,
 	       const void *data, size_t length);
-/* Only the same data counts as its response. */
+/* It gives -EILSEQ if the data comes back changed. A module of ABI 1 times out instead. */
 int flnet_echo(struct flnet *handle, struct flnet_request *request, const void *data,
 	       size_t length);
 /* The response is in .outcome. */

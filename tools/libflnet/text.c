@@ -167,6 +167,8 @@ const char *flnet_strerror(int error)
 		return "that node answered with an error";
 	case EPROTO:
 		return "the response does not fit the request";
+	case EILSEQ:
+		return "the message came back changed: its data differs from what was sent";
 	case EMSGSIZE:
 		return "a message holds 1024 bytes at most";
 	case EPROTONOSUPPORT:

@@ -62,6 +62,11 @@ struct flnet_region {
 #define FLNET_CONFIG_MONITOR	0x1	/* mirror the ring and never send */
 #define FLNET_CONFIG_REMOTE	0x2	/* the network may change the settings */
 #define FLNET_CONFIG_PIN_CPU	0x4	/* run the timer on .cpu */
+#define FLNET_CONFIG_PIN_ACK_0	0x8	/* ABI 2: .ack_layout is 0, and is not to be learned */
+
+/* The values of .dialect. ABI 1 has only the first, and learns only MODE. */
+#define FLNET_DIALECT_LEARN	0	/* send as the other vendors' devices in the ring do */
+#define FLNET_DIALECT_FIXED	1	/* send the settings, or else the defaults */
 
 /* The first four bytes of an ACK that we send. 0 is R_STS, zero, R_TCD. */
 #define FLNET_ACK_STATUS_LOW	0x1	/* the zero comes before R_STS */
@@ -73,13 +78,13 @@ struct flnet_config {
 	__u32 flags;			/* FLNET_CONFIG_* */
 	__u32 cpu;			/* 0 without FLNET_CONFIG_PIN_CPU */
 	__u8 node;			/* 1-254, or 0: the address's last octet */
-	__u8 tw_ms;			/* token watchdog time, 1-255 */
+	__u8 tw_ms;			/* the shortest token watchdog time, 1-255 */
 	__u8 mft_100us;			/* minimum frame interval, 0-50 */
 	__u8 version;			/* 1, 2 or 3 */
 	char name[FLNET_NAME_LEN];	/* printable ASCII, padded with NUL */
 	char vendor[FLNET_NAME_LEN];
 	char model[FLNET_NAME_LEN];
-	/* What we send where the standard's figures are not known. 0: our guess. */
+	/* What the node sends where the standard's figures are not known. 0: see .dialect. */
 	__u16 mode;			/* MODE; not with version 1 */
 	__u32 bct;			/* the bits of M_CTL */
 	__u32 ppt;
@@ -90,7 +95,10 @@ struct flnet_config {
 	__u16 remote_run;		/* the bit of the remote control word */
 	__u32 update_flags;		/* see FLNET_UPDATE_FLAGS */
 	__u8 area_bit;			/* 1: an address with its top bit set is in area 1 */
-	__u8 reserved[167];
+	/* These two need ABI 2. */
+	__u8 dialect;			/* FLNET_DIALECT_* */
+	__u16 slowest_link_mbps;	/* of any node in the ring, from 10; 0: automatic */
+	__u8 reserved[164];
 };
 
 /* JEM 1479 table 2 */
@@ -123,7 +131,8 @@ static inline enum flnet_class flnet_class_of(const struct flnet_config *config)
 	.ifname = "", .region = { { 0, 0 }, { 0, 0 } }, .flags = 0, .cpu = 0, .node = 0, \
 	.tw_ms = 50, .mft_100us = 1, .version = 2, .name = "", .vendor = "flnet", \
 	.model = "Linux", .mode = 0, .bct = 0, .ppt = 0, .rpl = 0, .ack_layout = 0, \
-	.node_class = 0, .remote_run = 0, .update_flags = 0, .area_bit = 0, .reserved = { 0 } }
+	.node_class = 0, .remote_run = 0, .update_flags = 0, .area_bit = 0, .dialect = 0, \
+	.slowest_link_mbps = 0, .reserved = { 0 } }
 
 /* ---- IO allocation (JEM 1479 8.6, 10.4) ---- */
 
@@ -272,10 +281,40 @@ enum flnet_reason {
 	FLNET_REASON_BAD_NUMBER = 19,	/* one that its class cannot have */
 };
 
+/* From ABI 2, flnet sends with this time to live, by which its nodes know each other. */
+#define FLNET_TTL		70
+
 /* Where frames come from. */
 struct flnet_station {
 	__be32 ip;
 	__u8 mac[6];
+	__u8 ttl;			/* of their IP packets; 0 in ABI 1 */
+	__u8 reserved[1];
+};
+
+/* The values that the standard's text does not give, and that a node learns from its ring. */
+enum flnet_dialect_item {
+	FLNET_ITEM_MODE = 0,
+	FLNET_ITEM_BCT = 1,		/* M_CTL of a 1:n message */
+	FLNET_ITEM_PPT = 2,		/* M_CTL of a 1:1 message */
+	FLNET_ITEM_RPL = 3,		/* M_CTL of a cyclic frame with ACKs */
+	FLNET_ITEM_ACK_LAYOUT = 4,
+};
+
+#define FLNET_DIALECT_ITEMS	5
+
+enum flnet_dialect_origin {
+	FLNET_ORIGIN_DEFAULT = 1,
+	FLNET_ORIGIN_SETTING = 2,
+	FLNET_ORIGIN_LEARNED = 3,	/* .node sends this value */
+	FLNET_ORIGIN_INFERRED = 4,	/* it goes with another value that .node sends */
+};
+
+/* One value that the node sends. It is all zeros in ABI 1. */
+struct flnet_dialect_value {
+	__u32 value;
+	__u8 origin;			/* enum flnet_dialect_origin */
+	__u8 node;			/* the lowest node that it was learned from, or 0 */
 	__u8 reserved[2];
 };
 
@@ -303,9 +342,19 @@ struct flnet_self {
 	__u32 heartbeat_ms;
 	struct flnet_station station;
 	struct flnet_station duplicate;	/* with FLNET_OWN_DUPLICATE: the other */
-	__u8 reserved[192];
+	/* The next three are 0 in ABI 1. */
+	struct flnet_dialect_value dialect[FLNET_DIALECT_ITEMS];
+	__u16 slowest_link_mbps;	/* the speed for which the node spaces its frames */
+	__u8 tw_ms;			/* the TW that it declares: the setting, or longer */
+	__u8 reserved[149];
 	struct flnet_config config;	/* .ifname follows a rename */
 };
+
+/* The TW in the node's frames, with a module of any ABI. */
+static inline unsigned int flnet_declared_tw_ms(const struct flnet_self *self)
+{
+	return self->tw_ms ? self->tw_ms : self->config.tw_ms;
+}
 
 /* The ring (JEM 1479 7.3.4). The standard's values are these, rounded up to ms. */
 struct flnet_ring {
@@ -631,6 +680,9 @@ struct flnet_event {
  *
  * After the last four it was not delivered if .tries is 0, was if .ack_status is
  * FLNET_ACK_OK, and otherwise may have been.
+ *
+ * From ABI 2, a message return whose data comes back changed ends with EILSEQ. The rest
+ * of that outcome is the response.
  */
 struct flnet_message_head {
 	/* Ours: comes back in the outcome. Theirs: names a request in the reply. */
@@ -869,6 +921,20 @@ struct flnet_profile {
  * transparent message, or a parameter write, for which there is CHANGE.
  */
 #define FLNET_IOC_ASK		_IOW(FLNET_IOC_MAGIC, 0x27, struct flnet_message)
+
+/*
+ * ABI 2. Works as SUBMIT does, but this one message goes out with the given MODE and M_CTL.
+ * It is for finding the dialect of a device that ignores the node, so it takes only a message
+ * return, and gives EPROTONOSUPPORT for other TCDs. A value of 0 means the node's own.
+ */
+struct flnet_probe {
+	struct flnet_message message;
+	__u32 m_ctl;
+	__u16 mode;
+	__u16 reserved[13];
+};
+
+#define FLNET_IOC_PROBE		_IOW(FLNET_IOC_MAGIC, 0x28, struct flnet_probe)
 
 #ifndef __KERNEL__
 

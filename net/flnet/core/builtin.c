@@ -41,7 +41,7 @@ void flnet_builtin_param_read(struct flnet_core *core, struct flnet_response *re
 		.c_sz1 = cpu_to_le16(self->region.area1.words),
 		.c_ad2 = cpu_to_le16(self->region.area2.address),
 		.c_sz2 = cpu_to_le16(self->region.area2.words),
-		.tw = cpu_to_le16(self->config.tw_ms),
+		.tw = cpu_to_le16(self->tw_ms),
 		.mft = cpu_to_le16(self->config.mft_100us),
 		.lks = cpu_to_le16(self->lks & FLNET_LKS_WIRE),
 		.p_type = cpu_to_le16(FLNET_P_TYPE),
@@ -79,8 +79,8 @@ static u16 read_request(const struct flnet_param_request *request, struct flnet_
 void flnet_builtin_param_write(struct flnet_core *core, struct flnet_response *response,
 			       const u8 *data, u16 length)
 {
-	const struct flnet_param_request *request = (const void *)data;
 	const struct flnet_config *config = &core->status->self.config;
+	struct flnet_param_request request = {};
 	struct flnet_region region;
 	u16 what = 0;
 
@@ -88,15 +88,18 @@ void flnet_builtin_param_write(struct flnet_core *core, struct flnet_response *r
 		response->job.message.head.result = FLNET_RESULT_UNIMPLEMENTED;
 		return;
 	}
-	if (length == sizeof(*request))
-		what = read_request(request, &region);
+	memcpy(&request, data, min_t(size_t, length, sizeof(request)));
+	/* A request that changes only the region may end before the name. */
+	if (length == sizeof(request) || (length == offsetof(typeof(request), name) &&
+					  le16_to_cpu(request.what) == FLNET_PARAM_REGION))
+		what = read_request(&request, &region);
 	/* A slave's region is allocated. */
 	if (what & FLNET_PARAM_REGION && config->node_class >= FLNET_CLASS_FLEXIBLE_SLAVE)
 		what = 0;
 	if (!what)
 		flnet_services_refuse(&response->job.message, FLNET_CODE_BAD_REQUEST);
 	if (what & FLNET_PARAM_NAME)
-		flnet_self_rename(core, request->name);
+		flnet_self_rename(core, request.name);
 	if (what & FLNET_PARAM_REGION) {
 		core->services.new_region = region;
 		core->services.moving = true;

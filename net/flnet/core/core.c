@@ -25,7 +25,7 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 	},
 	/* d) */
 	[FLNET_STATE_REQUEST_ACCEPT] = {
-		[FLNET_KIND_REQUEST] = flnet_peers_on_request,
+		[FLNET_KIND_REQUEST] = flnet_join_on_request,
 		[FLNET_KIND_TOKEN] = flnet_join_on_early_token,
 		[FLNET_KIND_CYCLIC] = flnet_join_on_cyclic,
 		[FLNET_KIND_SOLICITATION] = flnet_solicit_on_frame,
@@ -141,6 +141,13 @@ static bool is_from_our_ring(const struct flnet_core *core, const struct flnet_f
 	return flnet_in_ring(core) && frame->sna != self->node && frame->mode == self->mode;
 }
 
+/* A reserved TCD on the port for messages counts, so that its sender is told why it failed. */
+static bool is_malformed_message(const struct flnet_frame *frame, u16 port, enum flnet_fault fault)
+{
+	return frame->kind == FLNET_KIND_MESSAGE ||
+	       (fault == FLNET_FAULT_TCD && port == FLNET_PORT_MESSAGE);
+}
+
 void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_station *from,
 			u16 ip_id, u16 port, const void *bytes, size_t len)
 {
@@ -160,10 +167,13 @@ void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_
 	flnet_count(core, FLNET_CNT_RX_FRAMES);
 	if (unlikely(fault)) {
 		flnet_log_fault(core, &in->frame, fault);
-		if (in->frame.kind == FLNET_KIND_MESSAGE && flnet_in_ring(core))
+		if (is_malformed_message(&in->frame, port, fault) && flnet_in_ring(core))
 			flnet_inbox_on_malformed(core, &in->frame);
 		return;
 	}
+	if (in->frame.m_ctl && in->frame.kind <= FLNET_KIND_CYCLIC)
+		flnet_frame_settle_acks(&in->frame, flnet_own_dialect(core, FLNET_ITEM_RPL),
+					flnet_own_dialect(core, FLNET_ITEM_BCT));
 	if (flnet_is_cyclic(&in->frame))
 		flnet_count(core, FLNET_CNT_RX_CYCLIC);
 	if (in->frame.kind == FLNET_KIND_TOKEN) {
@@ -178,6 +188,8 @@ void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_
 		    flnet_in_ring(core))
 			flnet_outbox_on_acks(core, &in->frame);
 		handle = on_frame[self->state][in->frame.kind];
+		if (handle && unlikely(!flnet_dialect_knows(&core->learning.evidence, &in->frame)))
+			flnet_learn_from(core, in);
 		if (handle)
 			handle(core, in);
 	}
@@ -212,6 +224,7 @@ void flnet_core_init(struct flnet_core *core, u64 now_ns, const struct flnet_con
 	status->self.reason = FLNET_REASON_JOINING;
 	status->self.reason_ns = now_ns;
 	flnet_jobs_init(core);
+	flnet_learn_decide(core);
 	flnet_self_reset(core);
 	core->reported_region = status->self.region;
 }
@@ -227,6 +240,7 @@ void flnet_core_start(struct flnet_core *core, u64 now_ns, const struct flnet_li
 	flnet_table_open(&self->seq);
 	self->node = link->node;
 	self->station = link->station;
+	self->station.ttl = FLNET_TTL;
 	flnet_table_close(&self->seq);
 	flnet_join_initialize(core);
 	flnet_self_report(core);
@@ -236,6 +250,7 @@ void flnet_core_start(struct flnet_core *core, u64 now_ns, const struct flnet_li
 void flnet_core_set_speed(struct flnet_core *core, u32 byte_ns)
 {
 	core->byte_ns = byte_ns;
+	flnet_pace_update(core);
 }
 
 /* The line cannot be used. Nothing is sent until flnet_core_start(). */
@@ -252,6 +267,7 @@ void flnet_core_rejoin(struct flnet_core *core, u64 now_ns)
 {
 	core->now_ns = now_ns;
 	flnet_device_forget_master(core);
+	flnet_learn_forget_former(core);
 	flnet_join_again(core);
 	flnet_self_report(core);
 }

@@ -9,6 +9,7 @@
 #ifndef _FLNET_CORE_H
 #define _FLNET_CORE_H
 
+#include "dialect.h"
 #include "frame.h"
 #include "message.h"
 
@@ -42,6 +43,11 @@ struct flnet_link {
 	u32 byte_ns;		/* one byte's time on the wire */
 	u8 node;
 };
+
+static inline u32 flnet_byte_ns(u32 mbps)
+{
+	return DIV_ROUND_UP(8 * NSEC_PER_USEC, mbps);
+}
 
 /* A frame that has passed the codec, and where it came from. */
 struct flnet_arrival {
@@ -79,8 +85,23 @@ struct flnet_token {
 	u8 step;		/* enum flnet_turn_step */
 	u16 frame_bytes;	/* of the frame last sent, if a block follows it */
 	bool message_sent;	/* in our last turn */
-	u8 rct_laps_left;	/* for which RCT waits for a lap without messages */
+	bool was_discarded;	/* our last turn ended because of a second token */
+	bool rct_is_measured;	/* there has been a lap without messages */
+	u16 heard_rct_ms;	/* of the last cyclic frame that had one */
 	u16 rct_ms;
+};
+
+struct flnet_pace {
+	u32 byte_ns;		/* one byte's time on the slowest link */
+	u8 known_tw_ms;		/* the TW with which the ring watches the node */
+	u64 rest_ns;		/* from the start of a message to the end of the token, at most */
+	u64 interval_max_ns;	/* U64_MAX, unless .known_tw_ms is too short */
+};
+
+struct flnet_learning {
+	bool has_news;		/* since the verdict */
+	struct flnet_evidence evidence;
+	struct flnet_verdict verdict;
 };
 
 struct flnet_transmit {
@@ -94,6 +115,7 @@ struct flnet_peers {
 	u32 lap;
 	u8 heard;		/* members heard in this lap */
 	u8 lowest;		/* member, or 0 */
+	bool has_device;	/* a member is not known to run flnet */
 	u32 heard_lap[256];
 	u16 wait_ms[256];	/* the TWs from this node up to ours */
 	u8 dry_tokens[256];	/* its tokens since its last data */
@@ -176,11 +198,13 @@ struct flnet_core {
 
 	struct flnet_join join;
 	struct flnet_token token;
+	struct flnet_pace pace;
 	struct flnet_transmit transmit;
 	struct flnet_program program;
 	struct flnet_load load;
 	struct flnet_device device;
 	struct flnet_peers peers;
+	struct flnet_learning learning;
 	struct flnet_outbox outbox;
 	struct flnet_inbox inbox;
 	struct flnet_services services;
@@ -266,7 +290,8 @@ void flnet_host_job_ended(struct flnet_core *core, struct flnet_job *job);
 void flnet_host_job_released(struct flnet_core *core, struct flnet_job *job);
 void flnet_host_event(struct flnet_core *core, const struct flnet_event *event);
 void flnet_host_lap(struct flnet_core *core);
-void flnet_host_mode_adopted(struct flnet_core *core, u16 mode);
+/* The dialect or the TW in the node's frames has changed. The own table has the new values. */
+void flnet_host_frames_changed(struct flnet_core *core);
 u32 flnet_host_random(struct flnet_core *core);
 
 enum flnet_token_action {

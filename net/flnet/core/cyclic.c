@@ -80,6 +80,7 @@ void flnet_cyclic_on_frame(struct flnet_core *core, const struct flnet_arrival *
 {
 	const u8 *words = in->frame.tbn == 1 ? in->frame.data : assemble(core, &in->frame);
 
+	flnet_token_hear_rct(core, &in->frame);
 	if (in->frame.cbn == in->frame.tbn)
 		flnet_peers_cyclic(core, in, words);
 }
@@ -144,7 +145,7 @@ unsigned int flnet_cyclic_send(struct flnet_core *core)
 		frame->tcd = FLNET_TCD_TOKEN;
 	if (frame->cbn == frame->tbn && image->acks) {
 		flnet_inbox_take_acks(core, &core->acks, image->acks);
-		frame->m_ctl = self->config.rpl ? self->config.rpl : FLNET_M_CTL_RPL;
+		frame->m_ctl = flnet_own_dialect(core, FLNET_ITEM_RPL);
 		frame->extra = &core->acks;
 		frame->extra_bytes = flnet_ack_bytes(image->acks);
 	}

@@ -76,6 +76,59 @@ static __always_inline enum flnet_fault check_block(struct flnet_frame *frame)
 	return FLNET_FAULT_NONE;
 }
 
+/* Whether the frame's bytes are as many as an ACK block has, and its A_NUM says so too. */
+static bool could_be_acks(const u8 *bytes, unsigned int len)
+{
+	return len > FLNET_ACK_HEAD_BYTES && is_ack_size(len) &&
+	       ((const struct flnet_ack_block *)bytes)->a_num == len / FLNET_ACK_ENTRY_BYTES;
+}
+
+static void take_as_acks(struct flnet_frame *frame)
+{
+	frame->extra_bytes += frame->data_bytes;
+	frame->data_bytes = 0;
+	frame->data = NULL;
+}
+
+/*
+ * A node that keeps its data back may still have ACKs to send. Such a frame can have any TFL,
+ * and can even be as long as a frame with fewer ACKs and the data. If it is as long as the data
+ * alone, flnet_frame_settle_acks() decides.
+ */
+static noinline enum flnet_fault check_acks_or_block(struct flnet_frame *frame)
+{
+	const enum flnet_fault fault = check_block(frame);
+
+	if (!fault && !frame->extra_bytes)
+		return FLNET_FAULT_NONE;
+	if (fault)
+		frame->extra = frame->data;
+	if (frame->cbn != frame->tbn ||
+	    !could_be_acks(frame->extra, frame->extra_bytes + frame->data_bytes))
+		return fault;
+	take_as_acks(frame);
+	return FLNET_FAULT_NONE;
+}
+
+/**
+ * flnet_frame_settle_acks() - tell an ACK block from data of the same length
+ * @frame: a token or cyclic frame that has passed flnet_frame_parse()
+ * @rpl: the bit of M_CTL that is taken for RPL
+ * @bct: the bit that is taken for BCT, which some devices set in every cyclic frame
+ *
+ * RPL decides. It may be a bit that is not known yet, so any other bit than BCT counts too,
+ * if the bytes begin as an ACK block does.
+ */
+void flnet_frame_settle_acks(struct flnet_frame *frame, u32 rpl, u32 bct)
+{
+	if (frame->extra_bytes || frame->cbn != frame->tbn ||
+	    frame->data_bytes <= FLNET_ACK_HEAD_BYTES || !is_ack_size(frame->data_bytes))
+		return;
+	if (frame->m_ctl & rpl ||
+	    (frame->m_ctl & ~bct && could_be_acks(frame->data, frame->data_bytes)))
+		take_as_acks(frame);
+}
+
 /* Also for tokens: in Ver.1 the token is the last cyclic frame. */
 static __always_inline enum flnet_fault check_cyclic(struct flnet_frame *frame)
 {
@@ -89,6 +142,8 @@ static __always_inline enum flnet_fault check_cyclic(struct flnet_frame *frame)
 		return FLNET_FAULT_TBN;
 	if (!frame->cbn || frame->cbn > frame->tbn || (token && frame->cbn != frame->tbn))
 		return FLNET_FAULT_CBN;
+	if (unlikely(frame->data_bytes % FLNET_ACK_ENTRY_BYTES == FLNET_ACK_HEAD_BYTES))
+		return check_acks_or_block(frame);
 	if (frame->data_bytes || !flnet_region_bytes(&frame->region))
 		return check_block(frame);
 
@@ -147,6 +202,7 @@ static __always_inline void decode(struct flnet_frame *frame, const struct flnet
 	frame->sna = be32_to_cpu(header->sa) & 0xff;
 	frame->dna = be32_to_cpu(header->da) & 0xff;
 	frame->v_seq = be32_to_cpu(header->v_seq);
+	frame->m_ctl = be32_to_cpu(header->m_ctl);
 	frame->uls = be16_to_cpu(header->uls);
 	frame->tcd = be16_to_cpu(header->tcd);
 	frame->region.area1.address = be16_to_cpu(header->c_ad1);
@@ -180,9 +236,14 @@ static __always_inline enum flnet_fault check_size(struct flnet_frame *frame,
 		return FLNET_FAULT_LENGTH;
 	if (!flnet_is_node(frame->sna))
 		return FLNET_FAULT_NODE;
-	/* JEM 1479 10.4.1: a solicitation frame leaves BSIZE at 0. */
-	if (bsize != len && (bsize || frame->kind != FLNET_KIND_SOLICITATION))
-		return FLNET_FAULT_BSIZE;
+	if (unlikely(bsize != len)) {
+		/* A device that sends whole words adds a byte to an odd BSIZE. */
+		if (bsize % 2 && bsize > FLNET_HEADER_BYTES && len == bsize + 1U)
+			len = bsize;
+		/* JEM 1479 10.4.1: a solicitation frame leaves BSIZE at 0. */
+		else if (bsize || frame->kind != FLNET_KIND_SOLICITATION)
+			return FLNET_FAULT_BSIZE;
+	}
 	frame->extra_bytes = 0;
 	frame->data = (const u8 *)(header + 1);
 	frame->data_bytes = len - FLNET_HEADER_BYTES;

@@ -172,7 +172,7 @@ struct flnet_frame {
 	u32 tfl;
 	u32 v_seq;
 	u32 seq;		/* not parsed in a token or cyclic frame, like the m_* */
-	u32 m_ctl;		/* for sending only: no receiver depends on it */
+	u32 m_ctl;
 	u32 m_add;
 	struct flnet_region region;
 	u16 ip_id;		/* of its IP packet: not the codec's business; 0: any */
@@ -277,6 +277,7 @@ void flnet_ack_build(struct flnet_ack_entry *entry, const struct flnet_ack *ack,
 bool flnet_ack_parse(struct flnet_ack *ack, const struct flnet_ack_entry *entry, u16 tcd);
 enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const void *bytes,
 				   size_t len);
+void flnet_frame_settle_acks(struct flnet_frame *frame, u32 rpl, u32 bct);
 bool flnet_frame_parse_command(struct flnet_frame *frame, const void *bytes);
 void flnet_frame_build(void *bytes, const struct flnet_frame *frame);
 

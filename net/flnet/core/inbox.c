@@ -3,8 +3,9 @@
 #include "internal.h"
 
 #define DIGEST_PRIME	16777619U	/* that of FNV-1a */
-#define DIGEST_BYTES	32
-#define TAKEN_SECONDS	3
+/* How long a network may hold a copy back, and how long a sender may go on resending. */
+#define COPY_SECONDS	3
+#define RESEND_SECONDS	10
 
 static bool ack_has_room(const struct flnet_core *core)
 {
@@ -35,19 +36,41 @@ void flnet_inbox_take_acks(struct flnet_core *core, struct flnet_ack_block *bloc
 	for (i = 0; i < count; i++)
 		flnet_ack_build(&block->entry[i],
 				&inbox->ack[(inbox->first_ack + i) % FLNET_ACK_QUEUE],
-				core->status->self.config.ack_layout);
+				flnet_own_dialect(core, FLNET_ITEM_ACK_LAYOUT));
 	inbox->first_ack = (inbox->first_ack + count) % FLNET_ACK_QUEUE;
 	inbox->ack_count -= count;
 }
 
 /*
- * The standard zeroes the table before joining, so that any V_SEQ is accepted
- * once. We do accept it, but keep the numbers: a resend can outlast our absence.
+ * The standard zeroes the table before joining, so that any V_SEQ and SEQ are accepted once.
+ * The node accepts them too, but remembers the last messages: a resend can outlast a rejoin.
  */
 void flnet_inbox_leave(struct flnet_core *core)
 {
-	memset(core->inbox.checks_v_seq, 0, sizeof(core->inbox.checks_v_seq));
-	core->inbox.ack_count = 0;
+	struct flnet_inbox *inbox = &core->inbox;
+	unsigned int node;
+
+	for (node = FLNET_NODE_MIN; node <= FLNET_NODE_MAX; node++) {
+		inbox->checks_v_seq[node] = false;
+		inbox->source[node].last[0].before_rejoin = true;
+		inbox->source[node].last[1].before_rejoin = true;
+	}
+	inbox->ack_count = 0;
+}
+
+/*
+ * A sender has restarted, and may use an earlier V_SEQ and its numbers again for new messages.
+ * flnet never does, so what comes from it with those numbers is still a late copy.
+ */
+void flnet_inbox_on_restart(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	unsigned int i;
+
+	if (in->from->ttl == FLNET_TTL)
+		return;
+	for (i = 0; i < FLNET_TAKEN_KEPT; i++)
+		if (core->inbox.taken[i].node == in->frame.sna)
+			core->inbox.taken[i].node = 0;
 }
 
 static u8 dispatch(struct flnet_core *core, const struct flnet_arrival *in)
@@ -81,30 +104,42 @@ static u8 dispatch(struct flnet_core *core, const struct flnet_arrival *in)
 
 static struct flnet_taken describe(const struct flnet_core *core, const struct flnet_frame *frame)
 {
-	const u32 fields[] = { frame->v_seq, frame->m_add, frame->tcd, frame->dna,
-			       frame->data_bytes };
+	const u32 fields[] = { frame->v_seq, frame->m_add, frame->m_sz, frame->m_rlt, frame->tcd,
+			       frame->dna };
+	const u8 *bytes = frame->data - frame->extra_bytes;
+	const unsigned int len = frame->extra_bytes + frame->data_bytes;
+	u32 digest = len;
 	unsigned int i;
-	u32 digest = 0;
 
 	for (i = 0; i < ARRAY_SIZE(fields); i++)
 		digest = (digest ^ fields[i]) * DIGEST_PRIME;
-	for (i = 0; i < frame->data_bytes && i < DIGEST_BYTES; i++)
-		digest = (digest ^ frame->data[i]) * DIGEST_PRIME;
-	return (struct flnet_taken){ frame->seq, digest, core->now_ns >> 30, frame->sna };
+	for (i = 0; i < len; i++)
+		digest = (digest ^ bytes[i]) * DIGEST_PRIME;
+	return (struct flnet_taken){ frame->seq, digest, core->now_ns >> 30, frame->sna, false };
+}
+
+static bool is_copy_of(const struct flnet_taken *message, const struct flnet_taken *taken,
+		       unsigned int seconds)
+{
+	return taken->seq == message->seq && taken->digest == message->digest &&
+	       taken->node == message->node && message->second - taken->second < seconds;
 }
 
 /*
- * The standard knows only the last SEQ, so it would take a copy that the network
- * has held back for a new message. A sender that restarts with the same V_SEQ
- * does use its numbers again, hence the digest and the limit in time.
+ * The standard knows a resend by the last SEQ alone, so it would take a copy that the network
+ * has held back for a new message. The node also knows a recent message that is the same in
+ * every byte. A sender that follows the standard never sends such a message as a new one.
  */
-static bool was_taken(const struct flnet_inbox *inbox, const struct flnet_taken *message)
+static bool was_taken(const struct flnet_inbox *inbox, const struct flnet_taken *last,
+		      const struct flnet_taken *message)
 {
 	const struct flnet_taken *taken;
 
+	if (last->before_rejoin ? is_copy_of(message, last, RESEND_SECONDS) :
+				  message->seq == last->seq)
+		return true;
 	for (taken = inbox->taken; taken < inbox->taken + FLNET_TAKEN_KEPT; taken++)
-		if (taken->seq == message->seq && taken->digest == message->digest &&
-		    taken->node == message->node && message->second - taken->second < TAKEN_SECONDS)
+		if (is_copy_of(message, taken, COPY_SECONDS))
 			return true;
 	return false;
 }
@@ -114,33 +149,29 @@ static u8 admit(struct flnet_core *core, const struct flnet_arrival *in)
 {
 	const struct flnet_frame *frame = &in->frame;
 	struct flnet_source *source = &core->inbox.source[frame->sna];
+	struct flnet_taken *last = &source->last[frame->dna == FLNET_NODE_ALL];
 	const bool checks_v_seq = core->inbox.checks_v_seq[frame->sna];
-	u32 *seq = &source->seq[frame->dna == FLNET_NODE_ALL];
 	const struct flnet_taken message = describe(core, frame);
 	u8 status;
 
 	if (!frame->seq)
 		return FLNET_ACK_FORMAT_ERROR;
-	/* Before all else: a copy from its sender's last life must not bring that V_SEQ back. */
-	if (was_taken(&core->inbox, &message)) {
-		flnet_count(core, FLNET_CNT_MESSAGES_REPEATED);
-		return FLNET_ACK_OK;
-	}
 	core->inbox.checks_v_seq[frame->sna] = frame->v_seq;
 	if (frame->v_seq != source->v_seq) {
 		*source = (struct flnet_source){ .v_seq = frame->v_seq };
+		flnet_inbox_on_restart(core, in);
 		if (checks_v_seq) {
 			flnet_count(core, FLNET_CNT_MESSAGE_SEQ_ERRORS);
 			return FLNET_ACK_V_SEQ_ERROR;
 		}
 	}
-	if (frame->seq == *seq) {
+	if (was_taken(&core->inbox, last, &message)) {
 		flnet_count(core, FLNET_CNT_MESSAGES_REPEATED);
 		return FLNET_ACK_OK;
 	}
 	status = dispatch(core, in);
 	if (status == FLNET_ACK_OK) {
-		*seq = frame->seq;
+		*last = message;
 		core->inbox.taken[core->inbox.next_taken++ % FLNET_TAKEN_KEPT] = message;
 	}
 	return status;

@@ -11,6 +11,9 @@
 #define FLNET_3CWT_MS		3000
 #define FLNET_AWT_MS		100
 #define FLNET_SLOT_MS		4	/* of TrWT and PWT */
+#define FLNET_MFT_UNIT_NS	(100 * NSEC_PER_USEC)
+/* Preamble, Ethernet, IP and UDP headers, and the frame check sequence. */
+#define FLNET_WIRE_OVERHEAD_BYTES	(8 + 14 + FLNET_IP_UDP_BYTES + 4)
 /* The standard's patience: laps before joining, and before giving a node up. */
 #define FLNET_LAPS		3
 
@@ -116,6 +119,49 @@ static inline void flnet_self_report(struct flnet_core *core)
 		flnet_self_report_change(core);
 }
 
+/* learn.c */
+void flnet_learn_from(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_learn_on_sent(struct flnet_core *core, const struct flnet_frame *message);
+void flnet_learn_on_founding(struct flnet_core *core);
+void flnet_learn_on_leave(struct flnet_core *core, u8 node);
+void flnet_learn_reset(struct flnet_core *core);
+void flnet_learn_forget_former(struct flnet_core *core);
+void flnet_learn_decide(struct flnet_core *core);
+
+/* Comes before each turn, and before each frame that is not part of a turn. */
+static inline void flnet_learn(struct flnet_core *core)
+{
+	if (unlikely(core->learning.has_news))
+		flnet_learn_decide(core);
+}
+
+static inline u32 flnet_own_dialect(const struct flnet_core *core, enum flnet_dialect_item item)
+{
+	return core->status->self.dialect[item].value;
+}
+
+/* pace.c */
+void flnet_pace_update(struct flnet_core *core);
+void flnet_pace_set_known(struct flnet_core *core, u8 tw_ms);
+
+/* A frame that every node enters into its table has gone out with the node's TW. */
+static inline void flnet_pace_on_told(struct flnet_core *core)
+{
+	if (unlikely(core->pace.known_tw_ms != core->status->self.tw_ms))
+		flnet_pace_set_known(core, core->status->self.tw_ms);
+}
+
+static inline u64 flnet_mft_ns(const struct flnet_core *core)
+{
+	return (u64)core->status->ring.mft_100us * FLNET_MFT_UNIT_NS;
+}
+
+/* From handing over a frame of @bytes until the next. MFT counts from the end of the frame. */
+static inline u64 flnet_frame_interval_ns(const struct flnet_core *core, unsigned int bytes)
+{
+	return flnet_mft_ns(core) + (u64)(bytes + FLNET_WIRE_OVERHEAD_BYTES) * core->pace.byte_ns;
+}
+
 /* transmit.c */
 void flnet_transmit(struct flnet_core *core, u16 port, const struct flnet_station *to,
 		    struct flnet_frame *frame);
@@ -129,6 +175,7 @@ void flnet_join_initialize(struct flnet_core *core);
 void flnet_join_again(struct flnet_core *core);
 bool flnet_join_screen(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_trigger(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_on_request(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_cyclic(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_first_token(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_early_token(struct flnet_core *core, const struct flnet_arrival *in);
@@ -154,6 +201,13 @@ void flnet_token_mft_expired(struct flnet_core *core);
 void flnet_token_resume(struct flnet_core *core);
 void flnet_token_tht_expired(struct flnet_core *core);
 void flnet_token_tw_expired(struct flnet_core *core);
+
+/* JEM 1479 8.7.4: a node that cannot measure RCT takes that of the last cyclic frame. */
+static inline void flnet_token_hear_rct(struct flnet_core *core, const struct flnet_frame *frame)
+{
+	if (frame->rct_ms)
+		core->token.heard_rct_ms = frame->rct_ms;
+}
 
 /* peers.c */
 void flnet_peers_on_request(struct flnet_core *core, const struct flnet_arrival *in);
@@ -220,6 +274,7 @@ void flnet_outbox_on_acks(struct flnet_core *core, const struct flnet_frame *fra
 void flnet_inbox_on_message(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_inbox_on_malformed(struct flnet_core *core, const struct flnet_frame *frame);
 void flnet_inbox_take_acks(struct flnet_core *core, struct flnet_ack_block *block, u8 count);
+void flnet_inbox_on_restart(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_inbox_leave(struct flnet_core *core);
 
 /* services.c */

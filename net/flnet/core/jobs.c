@@ -39,8 +39,8 @@ static bool differs(const struct flnet_message *call, const struct flnet_message
 	if (call->head.tcd == FLNET_TCD_ECHO)
 		return !head->result && (head->length != call->head.length ||
 					 memcmp(data, call->data, head->length));
-	/* A block's response repeats its address, unless the node leaves both fields empty. */
-	return call->head.tcd <= FLNET_TCD_WORD_WRITE && (head->address || head->size) &&
+	/* JEM 1479 table 24 does not make a response repeat M_ADD, so 0 matches any request. */
+	return call->head.tcd <= FLNET_TCD_WORD_WRITE && head->address &&
 	       head->address != call->head.address;
 }
 
@@ -167,7 +167,8 @@ static void end(struct flnet_core *core, struct flnet_job *job, int error)
 		flnet_services_forget_asker(core, job);
 	if (!job->abandoned) {
 		head->error = error;
-		job->abandoned = job->is_call && head->tries && error && error != ECONNREFUSED;
+		job->abandoned = job->is_call && head->tries && error && error != ECONNREFUSED &&
+				 error != EILSEQ;
 		flnet_host_job_ended(core, job);
 		if (job->abandoned) {
 			set_deadline(core, job, max(core->now_ns + flnet_ms(LATE_RESPONSE_MS),
@@ -227,27 +228,41 @@ void flnet_jobs_answer(struct flnet_core *core, struct flnet_job *job,
 	flnet_jobs_end(core, job, 0);
 }
 
+/* The oldest call that @head can answer. With @data, only one that it does not differ from. */
+static struct flnet_job *find_call(struct flnet_route *route, const struct flnet_message_head *head,
+				   const u8 *data)
+{
+	struct flnet_job *job;
+
+	list_for_each_entry(job, &route->jobs, link)
+		if (job->is_call && job->message.head.tries &&
+		    job->message.head.tcd + FLNET_TCD_RESPONSE == head->tcd &&
+		    !(data && differs(&job->message, head, data)))
+			return job;
+	return NULL;
+}
+
 void flnet_jobs_on_response(struct flnet_core *core, const struct flnet_message_head *head,
 			    const u8 *data)
 {
 	struct flnet_route *route = &core->outbox.route[head->node];
-	struct flnet_job *job;
+	struct flnet_job *job = find_call(route, head, data);
+	int error = 0;
 
-	if (head->tcd <= FLNET_TCD_WORD_WRITE + FLNET_TCD_RESPONSE && !head->result)
-		route->repeats_address = head->address || head->size;
-	list_for_each_entry(job, &route->jobs, link) {
-		if (!job->is_call || !job->message.head.tries ||
-		    job->message.head.tcd + FLNET_TCD_RESPONSE != head->tcd ||
-		    differs(&job->message, head, data))
-			continue;
-		if (job->abandoned)
-			flnet_count(core, FLNET_CNT_STRAY_RESPONSES);
-		else
-			take_response(&job->message, head, data);
-		flnet_jobs_end(core, job, 0);
-		return;
+	if (!job && head->tcd == FLNET_TCD_ECHO + FLNET_TCD_RESPONSE) {
+		job = find_call(route, head, NULL);
+		error = EILSEQ;
 	}
-	flnet_count(core, FLNET_CNT_STRAY_RESPONSES);
+	if (!job || job->abandoned)
+		flnet_count(core, FLNET_CNT_STRAY_RESPONSES);
+	if (!job)
+		return;
+	if (job->message.head.tcd <= FLNET_TCD_WORD_WRITE && job->message.head.address &&
+	    !head->result)
+		route->repeats_address = head->address;
+	if (!job->abandoned)
+		take_response(&job->message, head, data);
+	flnet_jobs_end(core, job, error);
 }
 
 /* Ends every job for @node. Calls that may have arrived stay behind, abandoned. */
@@ -260,7 +275,10 @@ void flnet_jobs_fail(struct flnet_core *core, u8 node, int error)
 			end(core, job, error);
 }
 
-/* We have left the ring. The next V_SEQ starts the numbers afresh. */
+/*
+ * The node has left the ring. SEQ goes on counting, because a receiver that follows
+ * JEM 1479 9.3.3 e) to the letter keeps the last SEQ, and takes that number for a resend.
+ */
 void flnet_jobs_leave(struct flnet_core *core, bool for_good)
 {
 	struct flnet_route *route;
@@ -271,7 +289,6 @@ void flnet_jobs_leave(struct flnet_core *core, bool for_good)
 		flnet_jobs_fail(core, node, ENETDOWN);
 		while (for_good && !list_empty(&route->jobs))
 			end(core, list_first_entry(&route->jobs, struct flnet_job, link), 0);
-		route->last_seq = 0;
 	}
 }
 

@@ -8,15 +8,6 @@ static bool is_monitor(const struct flnet_core *core)
 	return core->status->self.config.flags & FLNET_CONFIG_MONITOR;
 }
 
-static void set_mode(struct flnet_core *core, u16 mode)
-{
-	struct flnet_self *self = &core->status->self;
-
-	flnet_table_open(&self->seq);
-	self->mode = mode;
-	flnet_table_close(&self->seq);
-}
-
 static void forget_ring(struct flnet_core *core, enum flnet_reason reason)
 {
 	if (flnet_in_ring(core))
@@ -26,6 +17,7 @@ static void forget_ring(struct flnet_core *core, enum flnet_reason reason)
 	flnet_services_forget(core, FLNET_NODE_ALL);
 	flnet_inbox_leave(core);
 	flnet_peers_clear(core);
+	flnet_learn_reset(core);
 	flnet_token_reset(core);
 	core->device.unsent = 0;
 	core->join.pending = false;
@@ -70,11 +62,7 @@ void flnet_join_restart(struct flnet_core *core, enum flnet_reason reason)
 /* => b), with all that earlier attempts found out forgotten. */
 void flnet_join_initialize(struct flnet_core *core)
 {
-	static const u16 modes[] = { FLNET_MODE_VER1, FLNET_MODE_VER2, FLNET_MODE_VER3 };
-	const struct flnet_config *config = &core->status->self.config;
-
 	core->join.lone_rounds = 0;
-	set_mode(core, config->mode ? config->mode : modes[config->version - 1]);
 	flnet_self_flag(core, U8_MAX, false);
 	flnet_self_other_version(core, 0);
 	flnet_join_restart(core, FLNET_REASON_JOINING);
@@ -135,23 +123,6 @@ void flnet_join_other_version_expired(struct flnet_core *core)
 	flnet_self_other_version(core, 0);
 }
 
-/*
- * A MODE without the bit that we take for the token mode shows that our guess
- * at the layout is wrong, so we send what the ring does, unless the user has
- * said what to send. Once we are in, only the node that hands us the token counts.
- */
-static void follow_mode(struct flnet_core *core, const struct flnet_frame *frame)
-{
-	const struct flnet_self *self = &core->status->self;
-
-	if (frame->mode == self->mode || frame->mode & FLNET_MODE_TOKEN || self->config.mode)
-		return;
-	if (flnet_in_ring(core) && (frame->kind != FLNET_KIND_TOKEN || frame->dna != self->node))
-		return;
-	set_mode(core, frame->mode);
-	flnet_host_mode_adopted(core, frame->mode);
-}
-
 /* JEM 1479 9.2.1: overlaps are looked for until we first get the token. */
 static void check_overlap(struct flnet_core *core, const struct flnet_frame *frame)
 {
@@ -189,7 +160,6 @@ bool flnet_join_screen(struct flnet_core *core, const struct flnet_arrival *in)
 		on_other_version(core, frame);
 		return false;
 	}
-	follow_mode(core, frame);
 	if (flnet_in_ring(core))
 		return true;
 
@@ -215,6 +185,7 @@ static void announce(struct flnet_core *core, u16 tcd)
 	memcpy(names.ndn, config->name, FLNET_NAME_LEN);
 	memcpy(names.vdn, config->vendor, FLNET_NAME_LEN);
 	memcpy(names.msn, config->model, FLNET_NAME_LEN);
+	flnet_learn(core);
 	flnet_self_frame(core, &frame, tcd, FLNET_NODE_ALL);
 	/* JEM 1479 table 27 has neither. */
 	frame.uls = 0;
@@ -223,6 +194,7 @@ static void announce(struct flnet_core *core, u16 tcd)
 	frame.data = (const u8 *)&names;
 	frame.data_bytes = sizeof(names);
 	flnet_transmit(core, FLNET_PORT_JOIN, NULL, &frame);
+	flnet_pace_on_told(core);
 }
 
 /* JEM 1479 8.7.7 */
@@ -268,6 +240,14 @@ void flnet_join_on_trigger(struct flnet_core *core, const struct flnet_arrival *
 	accept_requests(core);
 }
 
+/* d). A later request can make the node's turn longer than its own request has said. */
+void flnet_join_on_request(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	flnet_peers_on_request(core, in);
+	if (core->join.requested && core->pace.interval_max_ns != U64_MAX)
+		announce(core, FLNET_TCD_REQUEST);
+}
+
 /* d): somebody's PAT ran out before ours, or a ring was there all along. */
 void flnet_join_on_early_token(struct flnet_core *core, const struct flnet_arrival *in)
 {
@@ -275,6 +255,7 @@ void flnet_join_on_early_token(struct flnet_core *core, const struct flnet_arriv
 		flnet_join_restart(core, FLNET_REASON_JOINING);
 		return;
 	}
+	flnet_learn_on_founding(core);
 	flnet_self_enter(core, FLNET_STATE_TOKEN_WAIT);
 	flnet_token_on_waiting(core, in);
 }
@@ -292,6 +273,7 @@ static void nobody_answered(struct flnet_core *core)
 
 void flnet_join_pat_expired(struct flnet_core *core)
 {
+	flnet_learn_on_founding(core);
 	if (!core->peers.lowest) {
 		nobody_answered(core);
 	} else if (core->status->self.node < core->peers.lowest) {

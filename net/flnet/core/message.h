@@ -21,13 +21,15 @@ struct flnet_stream {
 };
 
 /*
- * A message to send. The host provides the memory and fills in the first three
+ * A message to send. The host provides the memory and fills in the first five
  * fields; the rest must be zero.
  */
 struct flnet_job {
 	struct flnet_message message;
 	struct flnet_stream *stream;	/* or NULL */
 	bool is_local;			/* a request to ourselves */
+	u16 mode;			/* these two, unless 0, replace the node's dialect */
+	u32 m_ctl;
 
 	struct list_head link;	/* in its route */
 	u64 deadline_ns;
@@ -57,18 +59,19 @@ struct flnet_outbox {
 	struct flnet_route route[256];	/* 0 only holds the local jobs */
 };
 
+/* A message that the node has taken. */
+struct flnet_taken {
+	u32 seq;
+	u32 digest;		/* of its V_SEQ, addressee, service, address and data */
+	u32 second;		/* when, in units of 2^30 ns */
+	u8 node;
+	bool before_rejoin;
+};
+
 /* JEM 1479 7.3.5 b) */
 struct flnet_source {
 	u32 v_seq;
-	u32 seq[2];		/* 1:1, 1:n */
-};
-
-/* A message that we have taken. */
-struct flnet_taken {
-	u32 seq;
-	u32 digest;		/* of its V_SEQ, addressee, service and start */
-	u32 second;		/* when, in units of 2^30 ns */
-	u8 node;
+	struct flnet_taken last[2];	/* 1:1, 1:n */
 };
 
 struct flnet_inbox {

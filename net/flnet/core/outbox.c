@@ -93,7 +93,7 @@ static unsigned int send_message(struct flnet_core *core, const struct flnet_rou
 		.m_add = head->address,
 		.tcd = head->tcd,
 		.m_sz = head->size,
-		.mode = self->mode,
+		.mode = route->job->mode ?: self->mode,
 		.sna = self->node,
 		.dna = head->node,
 		.cbn = 1,
@@ -103,10 +103,12 @@ static unsigned int send_message(struct flnet_core *core, const struct flnet_rou
 		.data = route->job->message.data,
 	};
 
-	if (head->node == FLNET_NODE_ALL)
-		frame.m_ctl = self->config.bct ? self->config.bct : FLNET_M_CTL_BCT;
-	else
-		frame.m_ctl = self->config.ppt ? self->config.ppt : FLNET_M_CTL_PPT;
+	if (head->node == FLNET_NODE_ALL) {
+		frame.m_ctl = flnet_own_dialect(core, FLNET_ITEM_BCT);
+	} else {
+		frame.m_ctl = route->job->m_ctl ?: flnet_own_dialect(core, FLNET_ITEM_PPT);
+		flnet_learn_on_sent(core, &frame);
+	}
 	if (flnet_is_vendor_tcd(head->tcd)) {
 		memcpy(vendor.vdn, head->vendor, sizeof(vendor.vdn));
 		memcpy(vendor.scode, head->scode, sizeof(vendor.scode));

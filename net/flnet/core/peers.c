@@ -91,6 +91,7 @@ static void rebuild(struct flnet_core *core)
 	u32 members[256 / 32] = {};
 	unsigned int i, wait_ms = 0;
 
+	core->peers.has_device = false;
 	/* Against the token's direction, from our predecessor on. */
 	for (i = 0; i < FLNET_NODE_MAX; i++) {
 		const struct flnet_peer *peer;
@@ -103,6 +104,7 @@ static void rebuild(struct flnet_core *core)
 			continue;
 		wait_ms += peer->tw_ms;
 		mft = max(mft, peer->mft_100us);
+		core->peers.has_device |= peer->station.ttl != FLNET_TTL;
 		members[node / 32] |= 1U << node % 32;
 		if (!lowest || node < lowest)
 			lowest = node;
@@ -117,11 +119,13 @@ static void rebuild(struct flnet_core *core)
 	status->ring.peers = count;
 	status->ring.next_node = next;
 	flnet_table_close(&status->ring.seq);
+	flnet_pace_update(core);
 }
 
-/* Takes over the region, TW, MFT and membership that @frame's sender claims. */
-static void reshape(struct flnet_core *core, const struct flnet_frame *frame, bool member)
+/* Takes over the region, TW, MFT and membership that a frame's sender claims. */
+static void reshape(struct flnet_core *core, const struct flnet_arrival *in, bool member)
 {
+	const struct flnet_frame *frame = &in->frame;
 	struct flnet_peer *peer = &core->status->peer[frame->sna];
 
 	if (is_member(peer))
@@ -142,6 +146,7 @@ static void reshape(struct flnet_core *core, const struct flnet_frame *frame, bo
 			peer->flags &= ~FLNET_PEER_FRESH;
 	}
 	peer->node = frame->sna;
+	peer->station = *in->from;
 	peer->tw_ms = frame->tw_ms;
 	peer->mft_100us = frame->mft_100us;
 	peer->flags = (peer->flags | FLNET_PEER_KNOWN) & ~FLNET_PEER_VALID;
@@ -202,8 +207,9 @@ static void enter_news(struct flnet_core *core, const struct flnet_arrival *in, 
 	const bool was_member = is_member(peer);
 	const u8 old_lks = peer->lks;
 
-	if (!keeps_its_shape(peer, frame) || (joins && !was_member))
-		reshape(core, frame, joins || was_member);
+	if (!keeps_its_shape(peer, frame) || (joins && !was_member) ||
+	    peer->station.ttl != in->from->ttl)
+		reshape(core, in, joins || was_member);
 	/* A stray frame must not change what a member's entry vouches for. */
 	if (words && !is_member(peer) && overlaps_a_member(core, &frame->region))
 		words = NULL;
@@ -271,6 +277,7 @@ void flnet_peers_on_request(struct flnet_core *core, const struct flnet_arrival 
 
 	/* It has restarted, so the words that we hold are from another life. */
 	core->peers.dry_tokens[in->frame.sna] = FLNET_LAPS + 1;
+	flnet_inbox_on_restart(core, in);
 	enter(core, in, NULL, true);
 	/* This lap may have gone past it already, and must not count against it. */
 	mark_heard(core, in->frame.sna);
@@ -319,6 +326,7 @@ static void remove_member(struct flnet_core *core, struct flnet_peer *peer)
 	flnet_jobs_fail(core, peer->node, EHOSTUNREACH);
 	flnet_services_forget(core, peer->node);
 	flnet_solicit_later(core, peer->node);
+	flnet_learn_on_leave(core, peer->node);
 }
 
 /* JEM 1479 9.2.3: a node whose token is missing three laps in a row has left. */
@@ -341,6 +349,7 @@ void flnet_peers_end_lap(struct flnet_core *core)
 		rebuild(core);
 	peers->lap++;
 	peers->heard = 0;
+	flnet_learn(core);
 }
 
 /*

@@ -112,6 +112,7 @@ void flnet_self_give_up_region(struct flnet_core *core, u8 node)
 	memset(&self->region, 0, sizeof(self->region));
 	self->overlap_node = node;
 	derive_and_close(core);
+	flnet_pace_update(core);
 }
 
 /* Prepares for a new attempt to join. */
@@ -137,6 +138,7 @@ void flnet_self_reset(struct flnet_core *core)
 	core->join.old_v_seq = self->v_seq;
 	self->v_seq = random ? random : 1;
 	derive_and_close(core);
+	flnet_pace_update(core);
 
 	/* Another node's words may be there, and must not go out as ours. */
 	if (is_new)
@@ -204,7 +206,7 @@ void flnet_self_frame(const struct flnet_core *core, struct flnet_frame *frame, 
 		.sna = self->node,
 		.dna = dna,
 		.mft_100us = self->config.mft_100us,
-		.tw_ms = self->config.tw_ms,
+		.tw_ms = self->tw_ms,
 		.lks = self->lks,
 		.cbn = 1,
 		.tbn = 1,

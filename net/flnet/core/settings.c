@@ -14,10 +14,12 @@ const struct flnet_setting flnet_settings[] = {
 	  FLNET_SETTING_SPAN, AT(region.area1), 0, FLNET_AREA1_WORDS, "" },
 	{ "area2", "ADDRESS,WORDS that we send in area 2 (default: none)",
 	  FLNET_SETTING_SPAN, AT(region.area2), 0, FLNET_AREA2_WORDS, "" },
-	{ "tw", "token watchdog time in ms (default 50)",
+	{ "tw", "token watchdog time in ms; the node raises it if its turn is longer (default 50)",
 	  FLNET_SETTING_NUMBER, AT(tw_ms), 1, FLNET_TW_MAX, " (ms)" },
 	{ "mft", "minimum frame interval in units of 100 us (default 1)",
 	  FLNET_SETTING_NUMBER, AT(mft_100us), 0, FLNET_MFT_MAX, " (units of 100 us)" },
+	{ "slowest_link", "Mbit/s of the ring's slowest link (default 0: 10 beside other devices)",
+	  FLNET_SETTING_NUMBER, AT(slowest_link_mbps), 0, U16_MAX, " (Mbit/s)" },
 	{ "name", "node name (default: none)",
 	  FLNET_SETTING_TEXT, AT(name), 0, FLNET_NAME_LEN, "" },
 	{ "vendor", "vendor name (default flnet)",
@@ -32,7 +34,9 @@ const struct flnet_setting flnet_settings[] = {
 	  FLNET_SETTING_SWITCH, FLNET_CONFIG_REMOTE, 0, 1, "" },
 	{ "cpu", "run the timer on this CPU (default -1: any)",
 	  FLNET_SETTING_CPU, AT(cpu), 0, CPU_MAX, ", or -1 for any" },
-	{ "mode", "MODE to send (default 0: by version, or as the ring does)",
+	{ "dialect", "learn (default): take the next five from the ring, unless set; or fixed",
+	  FLNET_SETTING_DIALECT, AT(dialect), 0, FLNET_DIALECT_FIXED, "" },
+	{ "mode", "MODE to send (default 0: by version, in the ring's order of bits)",
 	  FLNET_SETTING_NUMBER, AT(mode), 0, U16_MAX, "" },
 	{ "bct", "M_CTL of a 1:n message (default 0x01000000)",
 	  FLNET_SETTING_NUMBER, AT(bct), 0, U32_MAX, "" },
@@ -202,6 +206,19 @@ bool flnet_parse_switch(const char *value, u32 *number)
 	return false;
 }
 
+static int set_dialect(struct flnet_config *config, const char *value, char *error)
+{
+	unsigned int dialect;
+
+	for (dialect = FLNET_DIALECT_LEARN; dialect <= FLNET_DIALECT_FIXED; dialect++) {
+		if (!strcasecmp(value, flnet_settings_dialect(dialect))) {
+			config->dialect = dialect;
+			return 0;
+		}
+	}
+	return flnet_refuse(error, "dialect \"%.24s\" must be learn or fixed", shown(value));
+}
+
 static int set_number(const struct flnet_setting *setting, struct flnet_config *config,
 		      const char *value, char *error)
 {
@@ -230,6 +247,9 @@ static int set_number(const struct flnet_setting *setting, struct flnet_config *
 		*(u16 *)field = number;
 	else
 		*(u8 *)field = number;
+	/* In the structure, a layout of 0 alone means that the user has not set one. */
+	if (field == &config->ack_layout)
+		set_flag(config, FLNET_CONFIG_PIN_ACK_0, !number);
 	return 0;
 }
 
@@ -257,6 +277,8 @@ int flnet_settings_set(struct flnet_config *config, const char *name, const char
 		return set_text(setting, field, value, error);
 	if (setting->type == FLNET_SETTING_SPAN)
 		return set_span(setting, field, value, error);
+	if (setting->type == FLNET_SETTING_DIALECT)
+		return set_dialect(config, value, error);
 	return set_number(setting, config, value, error);
 }
 
@@ -279,6 +301,8 @@ static int check_one(const struct flnet_setting *setting, const struct flnet_con
 		     !*(const u8 *)field) || setting->max > U8_MAX)
 			return 0;
 		return check_number(setting, *(const u8 *)field, error);
+	case FLNET_SETTING_DIALECT:
+		return check_number(setting, config->dialect, error);
 	case FLNET_SETTING_SPAN:
 		return check_span(setting, span->address, span->words, error);
 	case FLNET_SETTING_CPU:
@@ -337,7 +361,8 @@ static int check_ver3(const struct flnet_config *config, char *error)
 
 int flnet_settings_check(const struct flnet_config *config, char *error)
 {
-	const u32 flags = FLNET_CONFIG_MONITOR | FLNET_CONFIG_REMOTE | FLNET_CONFIG_PIN_CPU;
+	const u32 flags = FLNET_CONFIG_MONITOR | FLNET_CONFIG_REMOTE | FLNET_CONFIG_PIN_CPU |
+			  FLNET_CONFIG_PIN_ACK_0;
 	const struct flnet_setting *setting;
 
 	if (!config->ifname[0])
@@ -349,6 +374,9 @@ int flnet_settings_check(const struct flnet_config *config, char *error)
 		return flnet_refuse(error, "a reserved field is set: is the module too old?");
 	if (config->mode && config->version == 1)
 		return flnet_refuse(error, "mode must be 0 with version=1");
+	if (config->slowest_link_mbps && config->slowest_link_mbps < FLNET_SLOWEST_MBPS)
+		return flnet_refuse(error, "slowest_link must be %u Mbit/s or more, or 0",
+				    FLNET_SLOWEST_MBPS);
 	for (setting = flnet_settings; setting->name; setting++)
 		if (check_one(setting, config, error))
 			return -EINVAL;
@@ -375,7 +403,10 @@ int flnet_settings_change(struct flnet_config *config, const struct flnet_change
 	return flnet_settings_check(config, error);
 }
 
-/* Whether the intervals before our frames alone use up TW (JEM 1479 8.7.2). */
+/*
+ * Whether the intervals before the node's frames alone use up TW (JEM 1479 8.7.2). This
+ * matters only to a module of ABI 1, which never declares a longer TW than the setting.
+ */
 bool flnet_settings_tw_too_short(const struct flnet_config *config)
 {
 	return !(config->flags & FLNET_CONFIG_MONITOR) &&

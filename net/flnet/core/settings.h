@@ -13,6 +13,7 @@ enum flnet_setting_type {
 	FLNET_SETTING_SPAN,
 	FLNET_SETTING_SWITCH,
 	FLNET_SETTING_CPU,
+	FLNET_SETTING_DIALECT,
 };
 
 struct flnet_setting {
@@ -24,6 +25,9 @@ struct flnet_setting {
 	u32 max;		/* a number's field is just wide enough for it */
 	const char *unit;
 };
+
+/* The slowest Ethernet, and so the lowest value of the setting slowest_link. */
+#define FLNET_SLOWEST_MBPS	10
 
 /* Ends with a row that has no name. */
 extern const struct flnet_setting flnet_settings[];
@@ -40,6 +44,12 @@ int flnet_settings_change(struct flnet_config *config, const struct flnet_change
 bool flnet_class_allows(enum flnet_class node_class, unsigned int node);
 bool flnet_is_printable(const char *text, size_t len);
 bool flnet_settings_tw_too_short(const struct flnet_config *config);
+
+/* The setting "dialect" as a word. */
+static inline const char *flnet_settings_dialect(unsigned int dialect)
+{
+	return dialect == FLNET_DIALECT_FIXED ? "fixed" : "learn";
+}
 
 /* The setting "cpu" as one number: -1 is any. */
 void flnet_settings_pin(struct flnet_config *config, int cpu);

@@ -62,7 +62,7 @@ static unsigned int send_next(struct flnet_core *core)
 	struct flnet_frame frame = {
 		.tfl = FLNET_HEADER_BYTES + count * sizeof(*entries),
 		.v_seq = self->v_seq,
-		.m_ctl = self->config.bct ? self->config.bct : FLNET_M_CTL_BCT,
+		.m_ctl = flnet_own_dialect(core, FLNET_ITEM_BCT),
 		.tcd = FLNET_TCD_SOLICITATION,
 		.mode = self->mode,
 		.sna = self->node,
@@ -113,6 +113,7 @@ bool flnet_solicit_batch(struct flnet_core *core)
 /* j). A new allocation ends the batch. */
 void flnet_solicit_batch_next(struct flnet_core *core)
 {
+	flnet_learn(core);
 	if (core->device.unsent)
 		send_next(core);
 	if (core->device.unsent)

@@ -2,14 +2,11 @@
 /* The token: states g) and h) (JEM 1479 9.1), and the refresh cycle (8.7). */
 #include "internal.h"
 
-#define MFT_UNIT_NS		(100 * NSEC_PER_USEC)
-/* Laps with messages, or with a lost token, that an RCT from a plain one outlasts. */
+/* Laps with a lost or late token that an RCT from a sound one outlasts. */
 #define RCT_LIFE_LAPS		16
 #define SMALL_RING		4
 #define UNEVEN_TURNS		32
 #define UNEVEN_MAX_NS		(800 * NSEC_PER_USEC)
-/* Preamble, Ethernet, IP and UDP headers, and the frame check sequence. */
-#define WIRE_OVERHEAD_BYTES	(8 + 14 + FLNET_IP_UDP_BYTES + 4)
 
 /* One byte that goes with no other needs no open table. */
 static void set_holder(struct flnet_core *core, u8 holder)
@@ -32,8 +29,9 @@ void flnet_token_reset(struct flnet_core *core)
 }
 
 /*
- * JEM 1479 8.7.4: RCT is 120% of a lap without messages, from our third token
- * on. On a ring that has no such laps, the latest one has to do.
+ * JEM 1479 8.7.4: RCT is 120% of a lap without messages, from our third token on. It must
+ * never follow a lap with messages. The node would then send in every lap, and the devices
+ * that obey 9.3.3 b) could send no message at all.
  */
 static void update_rct(struct flnet_core *core)
 {
@@ -42,16 +40,18 @@ static void update_rct(struct flnet_core *core)
 
 	if (token->received < FLNET_LAPS)
 		return;
+	if (token->message_in_lap) {
+		if (!token->rct_is_measured) {
+			token->rct_ms = token->heard_rct_ms;
+			ring->rct_ns = flnet_ms(token->rct_ms);
+		}
+		return;
+	}
 	/* Or each wait for RCT would make the next a fifth longer. */
 	if (token->lap_disturbed && ring->rct_ns && ++token->laps_ignored < RCT_LIFE_LAPS)
 		return;
 	token->laps_ignored = 0;
-	if (!token->message_in_lap) {
-		token->rct_laps_left = RCT_LIFE_LAPS;
-	} else if (token->rct_laps_left) {
-		token->rct_laps_left--;
-		return;
-	}
+	token->rct_is_measured = true;
 	ring->rct_ns = ring->rmt_ns + div_u64(ring->rmt_ns, 5);
 	token->rct_ms = flnet_whole_ms(ring->rct_ns);
 }
@@ -110,25 +110,6 @@ void flnet_token_watch(struct flnet_core *core, u8 holder)
 			   core->token.own_ns + core->status->ring.rct_ns));
 }
 
-static u64 mft_ns(const struct flnet_core *core)
-{
-	return (u64)core->status->ring.mft_100us * MFT_UNIT_NS;
-}
-
-/* The interval counts from the end of the frame, which is still to come. */
-static u64 interval_after_ns(const struct flnet_core *core, unsigned int bytes)
-{
-	return mft_ns(core) + (u64)(bytes + WIRE_OVERHEAD_BYTES) * core->byte_ns;
-}
-
-/* What our cyclic frames need at most, after a frame that comes before them. */
-static u64 blocks_ns(const struct flnet_core *core)
-{
-	const unsigned int blocks = flnet_blocks(flnet_region_bytes(&core->status->self.region));
-
-	return mft_ns(core) ? blocks * interval_after_ns(core, FLNET_FRAME_MAX_BYTES) : 0;
-}
-
 /*
  * Two tokens merge when one is heard while the other is held (JEM 1479 9.1.4). If
  * holds are short, or the two are passed at the same moment, that may never happen.
@@ -139,19 +120,19 @@ static u64 blocks_ns(const struct flnet_core *core)
 static u64 first_frame_delay_ns(struct flnet_core *core)
 {
 	const struct flnet_self *self = &core->status->self;
-	const u64 tw_ns = flnet_ms(self->config.tw_ms);
+	const u64 mft_ns = min(flnet_mft_ns(core), core->pace.interval_max_ns);
+	const u64 tw_ns = flnet_ms(core->pace.known_tw_ms);
 	const struct flnet_ring *ring = &core->status->ring;
 	u64 spare_ns;
 
 	if (core->token.uneven_turns)
 		core->token.uneven_turns--;
 	else if (self->config.version != 1)
-		return mft_ns(core);
+		return mft_ns;
 	if (ring->peers >= SMALL_RING && ring->next_node > self->node)
-		return mft_ns(core);
-	spare_ns = (tw_ns - min_t(u64, blocks_ns(core), tw_ns)) / 2;
-	return mft_ns(core) +
-	       (min_t(u64, spare_ns, UNEVEN_MAX_NS) * flnet_host_random(core) >> 32);
+		return mft_ns;
+	spare_ns = (tw_ns - min(mft_ns + core->pace.rest_ns, tw_ns)) / 2;
+	return mft_ns + (min_t(u64, spare_ns, UNEVEN_MAX_NS) * flnet_host_random(core) >> 32);
 }
 
 /* There may be a second token, and this lap says nothing of how long a sound one takes. */
@@ -181,7 +162,7 @@ static bool take(struct flnet_core *core, bool received)
 	core->image.blocks_sent = 0;
 	core->token.step = FLNET_TURN_MESSAGE;
 	flnet_self_enter(core, FLNET_STATE_TOKEN_HOLD);
-	flnet_timer_start(core, FLNET_TIMER_THT, self->config.tw_ms);
+	flnet_timer_start(core, FLNET_TIMER_THT, core->pace.known_tw_ms);
 	flnet_timer_at(core, FLNET_TIMER_MFT, core->now_ns + first_frame_delay_ns(core));
 	return true;
 }
@@ -227,12 +208,14 @@ void flnet_token_tht_expired(struct flnet_core *core)
 	flnet_count_at(core, FLNET_CNT_TOKENS_DISCARDED, FLNET_CNT_DISCARD_AT_S);
 	flnet_self_flag(core, FLNET_OWN_WATCHDOG, true);
 	disturb(core);
+	/* If the turn could not fit into an earlier TW, the next one must not try again. */
+	flnet_pace_on_told(core);
 	release(core, FLNET_TOKEN_EXPIRED, core->status->ring.next_node);
 }
 
 static bool too_late(struct flnet_core *core)
 {
-	if (core->now_ns < core->timer_ns[FLNET_TIMER_THT])
+	if (core->now_ns < flnet_core_turn_end(core))
 		return false;
 	flnet_token_tht_expired(core);
 	return true;
@@ -250,7 +233,7 @@ static void send_next(struct flnet_core *core)
 	}
 	if (token->step == FLNET_TURN_MESSAGE) {
 		/* JEM 1479 9.3.4: a message comes first. It must not cost us the token. */
-		const bool has_time = core->now_ns + blocks_ns(core) < flnet_core_turn_end(core);
+		const bool has_time = core->now_ns + core->pace.rest_ns < flnet_core_turn_end(core);
 
 		token->step = FLNET_TURN_BLOCK;
 		token->frame_bytes = flnet_outbox_turn(core, has_time);
@@ -269,15 +252,18 @@ static bool after_frame(struct flnet_core *core)
 {
 	if (core->token.step == FLNET_TURN_OVER) {
 		flnet_count(core, FLNET_CNT_TX_TOKENS);
+		core->token.was_discarded = false;
+		flnet_pace_on_told(core);
 		complete_lap(core);
 		release(core, FLNET_TOKEN_SENT, core->departure.dna);
 		return false;
 	}
 	/* JEM 1479 8.7.3: MFT comes before each frame, but not before the token. */
-	if (core->token.step == FLNET_TURN_TOKEN || !mft_ns(core))
+	if (core->token.step == FLNET_TURN_TOKEN || !flnet_mft_ns(core))
 		return true;
 	flnet_timer_at(core, FLNET_TIMER_MFT,
-		       core->now_ns + interval_after_ns(core, core->token.frame_bytes));
+		       core->now_ns + min(flnet_frame_interval_ns(core, core->token.frame_bytes),
+					  core->pace.interval_max_ns));
 	return false;
 }
 
@@ -309,6 +295,8 @@ void flnet_token_on_waiting(struct flnet_core *core, const struct flnet_arrival 
 	const struct flnet_frame *frame = &in->frame;
 	const u8 own = core->status->self.node;
 
+	if (frame->mode == FLNET_MODE_VER1)
+		flnet_token_hear_rct(core, frame);
 	flnet_peers_token(core, in, flnet_cyclic_end(core, frame));
 	/* It is not from the holder, comes a second time without new data, or is overdue. */
 	if (flnet_in_ring(core) && (frame->sna != core->status->ring.token_holder ||
@@ -334,8 +322,13 @@ void flnet_token_on_second(struct flnet_core *core, const struct flnet_arrival *
 	disturb(core);
 	flnet_count(core, FLNET_CNT_TOKENS_DOUBLED);
 	flnet_count_at(core, FLNET_CNT_TOKENS_DISCARDED, FLNET_CNT_DISCARD_AT_S);
-	if (in->frame.dna < core->status->self.node)
-		release(core, FLNET_TOKEN_DISCARDED, in->frame.dna);
+	if (in->frame.dna >= core->status->self.node)
+		return;
+	/* Twice in a row: a node may have missed the frames that told it of a longer TW. */
+	if (core->token.was_discarded)
+		flnet_pace_set_known(core, core->status->self.config.tw_ms);
+	core->token.was_discarded = true;
+	release(core, FLNET_TOKEN_DISCARDED, in->frame.dna);
 }
 
 /* h): its sender holds a token too. */

@@ -224,7 +224,8 @@ struct ring {
 	u16 vlan[VLAN_TAGS_MAX];
 	u32 subnet, broadcast;	/* in network order */
 	struct moment now;
-	bool area_bit;		/* the setting */
+	bool area_bit;		/* these three are from the settings */
+	u32 rpl, bct;
 	u16 ip_id;		/* of the present frame */
 	u64 frames, copies;
 	u64 mirrored_until;	/* by token.count */

@@ -139,6 +139,8 @@ bool packet_take(struct analysis *analysis, const struct packet *packet)
 		if (!ring)
 			return false;
 		ring->area_bit = analysis->ours.area_bit;
+		flnet_dialect_setting(&analysis->ours, FLNET_ITEM_RPL, &ring->rpl);
+		flnet_dialect_setting(&analysis->ours, FLNET_ITEM_BCT, &ring->bct);
 		analysis->ring[analysis->rings++] = ring;
 	}
 	ring_take(ring, &analysis->now, &origin, &datagram);

@@ -117,6 +117,15 @@ static const u8 *whole_payload(const struct datagram *datagram, u8 *buffer)
 	return buffer;
 }
 
+static void feed_dialect(struct ring *ring, const struct flnet_frame *frame,
+			 const struct origin *origin, const struct datagram *datagram)
+{
+	struct flnet_station from = origin->station;
+
+	from.ttl = datagram->ttl;
+	dialect_feed(&ring->dialect, frame, &from);
+}
+
 void ring_take(struct ring *ring, const struct moment *now, const struct origin *origin,
 	       const struct datagram *datagram)
 {
@@ -138,9 +147,11 @@ void ring_take(struct ring *ring, const struct moment *now, const struct origin 
 	}
 
 	ring->node[sender].known = true;
+	if (frame.kind == FLNET_KIND_TOKEN || frame.kind == FLNET_KIND_CYCLIC)
+		flnet_frame_settle_acks(&frame, ring->rpl, ring->bct);
 	has_extra = datagram->captured >= FLNET_HEADER_BYTES + (size_t)frame.extra_bytes;
 	if (has_extra)
-		dialect_feed(&ring->dialect, &frame, payload);
+		feed_dialect(ring, &frame, origin, datagram);
 	messages_expire(ring);
 	switch (frame.kind) {
 	case FLNET_KIND_TOKEN:

@@ -153,6 +153,8 @@ static int check_arguments(const struct invocation *run)
 
 	if (peer && (!parse_number(peer, &node) || node < FLNET_NODE_MIN || node > FLNET_NODE_MAX))
 		return fail(RESULT_USAGE, "--peer \"%s\" must be a node number, 1 to 254", peer);
+	if (run->option[OPTION_TRY_DIALECTS] && !peer)
+		return fail(RESULT_USAGE, "--try-dialects needs --peer NODE, the device to ask");
 	if (run->arg_count && run->option[OPTION_DEVICE])
 		return fail(RESULT_USAGE, "name a node with -d, or an interface, but not both");
 	if (run->arg_count && strlen(run->args[0]) >= IFNAMSIZ)

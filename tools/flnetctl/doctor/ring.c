@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the node itself has found out. */
+#include "../dialect.h"
 #include "doctor.h"
 
 #define JOIN_WAIT_MS	6000
@@ -56,6 +57,22 @@ static void examine_membership(struct patient *patient)
 	}
 }
 
+/* What the node has changed by itself, to suit its ring. */
+static void examine_adaptations(const struct flnet_self *self)
+{
+	char settings[120];
+	const unsigned int teacher = settings_to_pin(self, settings, sizeof(settings));
+
+	if (teacher)
+		finding(LEVEL_OK, "dialect",
+			"the node has learned its dialect from node %u; these settings would pin it: %s",
+			teacher, settings);
+	if (self->tw_ms > self->config.tw_ms)
+		finding(LEVEL_OK, "tw",
+			"tw=%u is too short for the node's turn in this ring, so it declares %u ms",
+			self->config.tw_ms, self->tw_ms);
+}
+
 void examine_ring(struct patient *patient)
 {
 	static struct warnings warnings;
@@ -67,6 +84,7 @@ void examine_ring(struct patient *patient)
 		flnet_wait_ring(patient->node, JOIN_WAIT_MS);
 	flnet_get_self(patient->node, &patient->self);
 	examine_membership(patient);
+	examine_adaptations(&patient->self);
 
 	find_warnings(&warnings, patient->node, &patient->self);
 	for (i = 0; i < warnings.count; i++) {

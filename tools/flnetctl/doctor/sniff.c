@@ -63,7 +63,7 @@ static int take(int fd, struct sniffed *sniffed)
 	    !datagram_parse(datagram, sniffed->packet, len) || datagram->captured < datagram->len ||
 	    flnet_frame_parse(&sniffed->frame, datagram->port, datagram->payload, datagram->len))
 		return 0;
-	sniffed->from = (struct flnet_station){ .ip = datagram->source };
+	sniffed->from = (struct flnet_station){ .ip = datagram->source, .ttl = datagram->ttl };
 	memcpy(sniffed->from.mac, from.sll_addr, sizeof(sniffed->from.mac));
 	sniffed->vlan = ((struct tpacket_auxdata *)CMSG_DATA(&aux.head))->tp_vlan_tci &
 			VLAN_ID_MASK;
