@@ -28,6 +28,15 @@ $(sim_tests): %: %.o $(sim_objects)
 
 $(out)/sim/selftests/sim/library_test: LDLIBS = -Wl,--wrap=ioctl
 
+# The strict device, which shares no code with the core.
+plc_program := $(addprefix selftests/plc/,main.c console.c)
+plc_sources := $(filter-out $(plc_program) %_test.c,$(wildcard selftests/plc/*.c))
+
+sim: $(out)/plc_test
+
+$(out)/plc_test: $(patsubst %.c,$(out)/sim/%.o,selftests/plc/plc_test.c $(plc_sources))
+	$(call say,LD)$(CC) $(sanitize) -o $@ $^
+
 # The scenarios: under the sanitizers, and without them for long runs.
 scenario_sources := $(wildcard selftests/scenario/*.c) $(core_sources) $(sim_host) $(test_lib)
 
@@ -56,6 +65,10 @@ $(suite_programs): $(suite)/%: $(out)/test/selftests/%.o $(suite_objects) $(stat
 	@mkdir -p $(@D)
 	$(call say,LD)$(CC) -pthread -s -o $@ $^
 
+$(suite)/bin/strict-plc: $(patsubst %.c,$(out)/test/%.o,$(plc_program) $(plc_sources))
+	@mkdir -p $(@D)
+	$(call say,LD)$(CC) -s -o $@ $^
+
 # This part needs only a C compiler, so it can be built for another processor.
 selftests-c: $(suite_programs)
 	@cp -r $(kselftest)/run_kselftest.sh $(kselftest)/kselftest $(suite)
@@ -63,8 +76,7 @@ selftests-c: $(suite_programs)
 	@printf 'flnet:%s\n' $(notdir $(listed_programs)) \
 		>$(suite)/kselftest-list.txt
 
-selftests: selftests-c tools
-	@mkdir -p $(suite)/bin
+selftests: selftests-c tools $(suite)/bin/strict-plc
 	@cp selftests/flnet/*.py selftests/guest/*.py selftests/lib/*.py \
 		selftests/host/*-1.conf $(suite)/flnet
 	@cp $(flnetctl) $(flnetd) $(gateway) $(examples) tools/examples/*.py $(suite)/bin

@@ -6,6 +6,7 @@ quick="$quick scenarios"
 rest="$rest fuzz planted coverage more_scenarios"
 
 job_scenarios() {
+	record plc .build/plc_test
 	record first .build/scenarios 0 100
 }
 
