@@ -170,10 +170,12 @@ static long call(struct caller *caller)
 
 static long submit(struct caller *caller)
 {
-	struct flnet_message message = some_message(caller);
+	struct flnet_probe probe = { .message = some_message(caller), .m_ctl = below(caller, 4) };
 
+	if (!below(caller, 8))
+		return ioctl(some_file(caller), FLNET_IOC_PROBE, SPOIL(caller, probe));
 	return ioctl(some_file(caller), below(caller, 3) ? FLNET_IOC_SUBMIT : FLNET_IOC_ASK,
-		     SPOIL(caller, message));
+		     SPOIL(caller, probe.message));
 }
 
 static long receive(struct caller *caller)

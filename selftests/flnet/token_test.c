@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Passing, reissuing and merging the token (JEM 1479 8.7, 9.1, 9.2.3, 9.2.4). */
-#include <fcntl.h>
-
 #include <arpa/inet.h>
+#include <fcntl.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <net/if.h>
