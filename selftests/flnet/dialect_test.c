@@ -286,9 +286,10 @@ TEST_F(reading, the_module_learns_it_and_doctor_prints_settings_that_pin_it)
 	ctl("doctor", "");
 	line_close(line);
 	line_add(line, said_after("these settings would pin it: "));
-	EXPECT_EQ(FLNET_DIALECT_FIXED, SELF(line)->config.dialect);
-	for (item = 0; item < FLNET_DIALECT_ITEMS; item++)
+	for (item = 0; item < FLNET_DIALECT_ITEMS; item++) {
 		EXPECT_EQ(learned[item].value, SELF(line)->dialect[item].value);
+		EXPECT_EQ(FLNET_ORIGIN_SETTING, SELF(line)->dialect[item].origin);
+	}
 }
 
 /* The capture starts after the join, so nothing in it says which node is the PLC. */

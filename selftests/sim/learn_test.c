@@ -198,6 +198,21 @@ TEST(the_request_for_a_new_ring_has_the_mode_of_the_trigger)
 	EXPECT_EQ(0x0082, MODE(sim_last()));
 }
 
+TEST(a_request_is_sent_again_once_if_a_later_node_shows_another_mode)
+{
+	struct actor *device = add_member(0x0082);
+
+	node = sim_add("node=5");
+	sim_run_to(node, FLNET_STATE_REQUEST_ACCEPT);
+	sim_run(30 * MS);
+	sim_inject(node, wire_join(device, TRIGGER));
+	device->mode = 0x0021;
+	sim_inject(node, wire_join(device, REQUEST));
+	ASSERT_EQ(3, sim_sent);
+	EXPECT_EQ(REQUEST, TCD(sim_last()));
+	EXPECT_EQ(0x0082, MODE(sim_last()));
+}
+
 TEST(a_stranger_teaches_nothing)
 {
 	struct actor stranger = actor(20);
@@ -285,6 +300,19 @@ TEST(a_ring_of_flnet_nodes_keeps_the_defaults)
 	ASSERT_EQ(1, COUNT(node, RX_MESSAGES));
 	EXPECT_EQ(0, node->frames_changed);
 	EXPECT_EQ(FLNET_ORIGIN_DEFAULT, DIALECT(MODE)->origin);
+}
+
+TEST(one_stray_token_is_forgotten)
+{
+	struct actor stray = actor(20);
+
+	stray.mode = 0x0200;
+	node = sim_add("node=1");
+	sim_add("node=2");
+	sim_run(4300 * MS);
+	sim_inject(node, wire_token(&stray, 21));
+	sim_run(3000 * MS);
+	EXPECT_EQ(0x8200, SELF(node)->mode);
 }
 
 /* A real node whose frames have the TTL of another vendor's. */

@@ -126,6 +126,46 @@ TEST_F(pair, data_that_looks_like_an_ack_is_data_without_rpl)
 	EXPECT_EQ(0, job->ended_ns);
 }
 
+TEST_F(pair, a_bit_in_every_cyclic_frame_never_makes_data_an_ack)
+{
+	static const u32 m_ctls[] = { 0x80000000, 0x08000000 };
+	struct wire wire;
+	size_t i, n;
+
+	peer.sz1 = 0;
+	peer.sz2 = 10;
+	for (i = 0; i < ARRAY_SIZE(m_ctls); i++) {
+		/* The second time, the data starts as an ACK block does. */
+		for (n = 0; n < 2; n++) {
+			peer.seed = n ? 0x0100 + i : 0x7777;
+			wire = wire_cyclic(&peer, 5, 1);
+			put32(&wire, 24, m_ctls[i]);
+			sim_inject(node, wire);
+			EXPECT_EQ(peer.seed, le16toh(node->memory->area2[peer.ad2]));
+		}
+	}
+	wire = wire_ack(&peer, &wire, 1, 0);
+	put32(&wire, 24, 0x04000000);
+	sim_inject(node, wire);
+	wire = wire_cyclic(&peer, 5, 1);
+	put32(&wire, 24, 0x04000000);
+	sim_inject(node, wire);
+	sim_inject(node, wire_token(&peer, 5));
+	EXPECT_EQ(FLNET_ORIGIN_DEFAULT, SELF(node)->dialect[FLNET_ITEM_RPL].origin);
+}
+
+TEST_F(pair, a_node_without_words_keeps_none_back_when_it_has_an_ack)
+{
+	u32 updates;
+
+	peer.sz1 = 0;
+	peer.sz2 = 0;
+	ask((struct flnet_message_head){ .tcd = TCD_DATA }, NULL);
+	updates = PEER(node, 9)->updates;
+	sim_inject(node, wire_ack(&peer, &message, 1, 0));
+	EXPECT_EQ(updates + 1, PEER(node, 9)->updates);
+}
+
 TEST_F(pair, one_pad_byte_may_follow_an_odd_bsize)
 {
 	struct wire odd = wire_request(&peer, 5, TCD_DATA, 1, "abc", 3);
@@ -193,8 +233,12 @@ TEST_F(pair, a_block_response_need_not_repeat_the_address)
 
 TEST_F(pair, an_echo_that_comes_back_changed_is_reported_as_that)
 {
-	struct sim_job *job = ask((struct flnet_message_head){ .tcd = 65015, .length = 3 }, "one");
+	const struct flnet_message_head echo = { .tcd = 65015, .length = 3 };
+	struct sim_job *job = ask(echo, "old");
 
+	/* An earlier echo that was never answered does not take the blame. */
+	flnet_core_cancel(&node->core, sim_now, &job->job);
+	job = ask(echo, "one");
 	tell(65215, 1, "onE", 3);
 	ASSERT_TRUE(job->released);
 	EXPECT_EQ(EILSEQ, HEAD(job)->error);

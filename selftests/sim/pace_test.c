@@ -181,6 +181,18 @@ TEST(rct_never_follows_a_lap_with_a_message)
 	EXPECT_EQ(24, RCT(sim_last()));
 }
 
+TEST(a_refused_message_loads_a_lap_too)
+{
+	int i;
+
+	join("node=5", 0);
+	for (i = 0; i < 3; i++)
+		lap_of(10000, false);
+	sim_inject(node, wire_message(&peer, 5, 60000));
+	lap_of(20000, false);
+	EXPECT_EQ(12, RCT(sim_last()));
+}
+
 TEST(without_such_a_lap_rct_is_that_of_the_last_cyclic_frame)
 {
 	int i;
@@ -207,6 +219,40 @@ TEST(its_own_messages_count_too)
 		lap();
 	}
 	EXPECT_EQ(50, COUNT(node, TX_BROADCASTS));
+}
+
+TEST(an_rct_from_a_late_lap_does_not_last_while_it_sends)
+{
+	int i;
+
+	join("node=5 mft=10", 0);
+	for (i = 0; i < 3; i++)
+		lap_of(5000, false);
+	for (i = 0; i < 150; i++) {
+		sim_submit(node, (struct flnet_message_head){ .node = 255 }, NULL);
+		lap_of(i ? 100 : 5000, false);
+	}
+	EXPECT_EQ(2, RCT(sim_last()));
+}
+
+/* The newcomer takes an RCT of 1 ms from the others, whose own are from the smaller ring. */
+TEST(a_newcomer_to_a_busy_ring_starves_nobody)
+{
+	struct sim_node *ring[3] = { sim_add("node=1"), sim_add("node=2") };
+	unsigned int count = 2, step, n;
+
+	sim_run(4500 * MS);
+	for (step = 0; step < 20000; step++) {
+		if (step == 100)
+			ring[count++] = sim_add("node=3");
+		for (n = 0; n < count; n++)
+			if (!ring[n]->last_job || ring[n]->last_job->ended_ns)
+				sim_submit(ring[n], (struct flnet_message_head){ .node = 255 }, NULL);
+		sim_run(50 * US);
+	}
+	for (n = 0; n < count; n++)
+		EXPECT_LT(COUNT(ring[(n + 1) % count], TX_BROADCASTS) / 2,
+			  COUNT(ring[n], TX_BROADCASTS));
 }
 
 TEST_HARNESS_MAIN

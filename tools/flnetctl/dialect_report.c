@@ -58,7 +58,8 @@ static struct settings settings_of(const struct comparison *comparison, bool inf
 		if (item == FLNET_ITEM_MODE)
 			add_mode(&settings, comparison->config, finding->value);
 		else
-			settings.word[settings.count++] = dialect_format_setting(item, finding->value);
+			settings.word[settings.count++] =
+				dialect_format_setting(item, finding->value);
 	}
 	return settings;
 }
@@ -129,11 +130,10 @@ static void write_no_setting(struct writer *writer, const struct comparison *com
 			     enum flnet_dialect_item item)
 {
 	const u8 *block = comparison->dialect->odd_ack[comparison->verdict.item[item].witness];
-	const size_t len = item == FLNET_ITEM_ACK_LAYOUT ? sizeof(comparison->dialect->odd_ack[0]) : 0;
 	size_t i;
 
 	add(writer, "  no setting sends that: please report it, with a capture");
-	for (i = 0; i < len; i++)
+	for (i = 0; item == FLNET_ITEM_ACK_LAYOUT && i < sizeof(*comparison->dialect->odd_ack); i++)
 		add(writer, "%s%02x", !i ? "; the block starts " : i % 4 ? "" : " ", block[i]);
 	end_line(writer);
 }

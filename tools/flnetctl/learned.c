@@ -66,13 +66,14 @@ unsigned int settings_to_pin(const struct flnet_self *self, char *text, size_t s
 	const struct flnet_dialect_value *sent;
 	unsigned int item, teacher = 0;
 
-	snprintf(text, size, "dialect=fixed");
+	text[0] = '\0';
 	for (item = 0; item < FLNET_DIALECT_ITEMS; item++) {
 		sent = &self->dialect[item];
+		if (!sent->node)
+			continue;
+		snprintf(text + strlen(text), size - strlen(text), "%s%s", teacher ? " " : "",
+			 dialect_format_setting(item, sent->value).s);
 		teacher = teacher ?: sent->node;
-		if (sent->node && sent->value != flnet_dialect_default(item, self->config.version))
-			snprintf(text + strlen(text), size - strlen(text), " %s",
-				 dialect_format_setting(item, sent->value).s);
 	}
 	return teacher;
 }

@@ -288,8 +288,8 @@ enum flnet_reason {
 struct flnet_station {
 	__be32 ip;
 	__u8 mac[6];
-	__u8 ttl;			/* of their IP packets; 0 in ABI 1 */
 	__u8 reserved[1];
+	__u8 ttl;			/* of their IP packets; 0 in ABI 1 */
 };
 
 /* The values that the standard's text does not give, and that a node learns from its ring. */

@@ -25,6 +25,7 @@ static flnet_frame_fn *const on_frame[][FLNET_KIND_SOLICITATION + 1] = {
 	},
 	/* d) */
 	[FLNET_STATE_REQUEST_ACCEPT] = {
+		[FLNET_KIND_TRIGGER] = flnet_join_on_rival_trigger,
 		[FLNET_KIND_REQUEST] = flnet_join_on_request,
 		[FLNET_KIND_TOKEN] = flnet_join_on_early_token,
 		[FLNET_KIND_CYCLIC] = flnet_join_on_cyclic,
@@ -171,9 +172,9 @@ void flnet_core_receive(struct flnet_core *core, u64 now_ns, const struct flnet_
 			flnet_inbox_on_malformed(core, &in->frame);
 		return;
 	}
-	if (in->frame.m_ctl && in->frame.kind <= FLNET_KIND_CYCLIC)
-		flnet_frame_settle_acks(&in->frame, flnet_own_dialect(core, FLNET_ITEM_RPL),
-					flnet_own_dialect(core, FLNET_ITEM_BCT));
+	flnet_dialect_settle_acks(&core->learning.evidence, &in->frame,
+				  flnet_own_dialect(core, FLNET_ITEM_RPL),
+				  flnet_own_dialect(core, FLNET_ITEM_BCT));
 	if (flnet_is_cyclic(&in->frame))
 		flnet_count(core, FLNET_CNT_RX_CYCLIC);
 	if (in->frame.kind == FLNET_KIND_TOKEN) {

@@ -59,6 +59,8 @@ struct flnet_join {
 	u32 old_v_seq;		/* ours before this attempt */
 	u8 laps;		/* e) tokens to the lowest node so far */
 	u8 lone_rounds;		/* d) rounds in a row that nobody answered */
+	u16 told_mode;		/* d) in our request */
+	bool has_changed_mode;	/* d) we have sent it again with another MODE */
 	bool requested;		/* d) our request is out */
 	bool ring_heard;	/* b) a token came while we had to stay out */
 	bool pending;		/* h) start again once the token is passed on */
@@ -85,6 +87,8 @@ struct flnet_token {
 	u8 step;		/* enum flnet_turn_step */
 	u16 frame_bytes;	/* of the frame last sent, if a block follows it */
 	bool message_sent;	/* in our last turn */
+	u8 run_messages;	/* of programs, since the last lap without messages */
+	u8 pause_turns;		/* of the pause that ends such a run; 0: none */
 	bool was_discarded;	/* our last turn ended because of a second token */
 	bool rct_is_measured;	/* there has been a lap without messages */
 	u16 heard_rct_ms;	/* of the last cyclic frame that had one */

@@ -120,7 +120,7 @@ static bool may_vote(const struct flnet_verdict *verdict, const struct flnet_evi
 	if (verdict->maker[node] < (verdict->only_flnet ? FLNET_MAKER_FLNET : FLNET_MAKER_UNNAMED))
 		return false;
 	if (verdict->by_former)
-		return witness->has_passed_token;
+		return witness->tokens == FLNET_SETTLED_TOKENS;
 	return witness->standing && witness->standing == verdict->standing;
 }
 
@@ -184,7 +184,7 @@ static unsigned int weigh(const struct candidate *candidate, enum flnet_dialect_
 
 	return flnet_dialect_can_send(item, seen) << 11 | candidate->votes << 3 |
 	       candidate->has_vendor << 2 | (item == FLNET_ITEM_MODE && order_of(seen)) << 1 |
-	       !is_guess(item, seen);
+	       (is_guess(item, seen) ? 0 : 1);
 }
 
 static void vote(struct flnet_verdict *verdict, const struct flnet_evidence *evidence,

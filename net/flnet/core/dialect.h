@@ -11,6 +11,9 @@
 /* An ACK block that fits none of the values of the setting ack_layout. */
 #define FLNET_ACK_LAYOUT_UNKNOWN	4
 
+/* A device that has passed this many tokens keeps a say after it has left. */
+#define FLNET_SETTLED_TOKENS		8
+
 /* Of all nodes, only those of the highest standing may vote. */
 enum flnet_standing {
 	FLNET_STANDING_NONE,		/* it has left, or was never heard */
@@ -39,7 +42,7 @@ struct flnet_witness {
 	u8 standing;			/* enum flnet_standing */
 	u8 named;			/* enum flnet_maker, by its vendor name; or 0 */
 	bool has_flnet_ttl;
-	bool has_passed_token;
+	u8 tokens;			/* that it has passed, up to FLNET_SETTLED_TOKENS */
 };
 
 /* Zero it before the first frame. */
@@ -90,6 +93,16 @@ bool flnet_dialect_reading(const struct flnet_witness *witness, enum flnet_diale
 void flnet_dialect_judge(struct flnet_verdict *verdict, const struct flnet_evidence *evidence,
 			 unsigned int version, u8 own_node);
 
+/* For any frame that has passed the codec. @rpl and @bct are the bits that the own node sends. */
+static inline void flnet_dialect_settle_acks(const struct flnet_evidence *evidence,
+					     struct flnet_frame *frame, u32 rpl, u32 bct)
+{
+	/* Some devices set BCT in every cyclic frame. */
+	if (frame->m_ctl && frame->kind <= FLNET_KIND_CYCLIC)
+		flnet_frame_settle_acks(frame, rpl,
+					evidence->node[frame->sna].plain_m_ctl | (bct & ~rpl));
+}
+
 /* Whether a token or a cyclic frame says nothing new, as nearly all of them do. */
 static inline bool flnet_dialect_knows(const struct flnet_evidence *evidence,
 				       const struct flnet_frame *frame)
@@ -97,8 +110,9 @@ static inline bool flnet_dialect_knows(const struct flnet_evidence *evidence,
 	const struct flnet_witness *witness = &evidence->node[frame->sna];
 
 	return frame->kind <= FLNET_KIND_CYCLIC && !frame->extra_bytes &&
-	       witness->standing == FLNET_STANDING_MEMBER && witness->has_passed_token &&
-	       witness->v_seq == frame->v_seq && witness->value[FLNET_ITEM_MODE] == frame->mode &&
+	       witness->standing == FLNET_STANDING_MEMBER &&
+	       witness->tokens == FLNET_SETTLED_TOKENS && witness->v_seq == frame->v_seq &&
+	       witness->value[FLNET_ITEM_MODE] == frame->mode &&
 	       (witness->plain_m_ctl == frame->m_ctl || !flnet_is_cyclic(frame));
 }
 

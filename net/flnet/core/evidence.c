@@ -121,7 +121,8 @@ bool flnet_dialect_feed(struct flnet_evidence *evidence, const struct flnet_fram
 
 	memcpy(&before, witness, sizeof(before));
 	identify(witness, from);
-	witness->has_passed_token |= frame->kind == FLNET_KIND_TOKEN;
+	if (frame->kind == FLNET_KIND_TOKEN && witness->tokens < FLNET_SETTLED_TOKENS)
+		witness->tokens++;
 	if (frame->kind == FLNET_KIND_TOKEN)
 		witness->standing = FLNET_STANDING_MEMBER;
 	else if (witness->standing < FLNET_STANDING_HEARD)
@@ -151,7 +152,7 @@ bool flnet_dialect_reading(const struct flnet_witness *witness, enum flnet_diale
 {
 	*value = witness->value[item];
 	/* Omron's units set a bit in their cyclic frames without ACKs too. That is not RPL. */
-	if (item == FLNET_ITEM_RPL && *value & ~witness->plain_m_ctl)
+	if (item == FLNET_ITEM_RPL)
 		*value &= ~witness->plain_m_ctl;
 	return witness->seen & 1U << item;
 }

@@ -99,7 +99,7 @@ static noinline enum flnet_fault check_acks_or_block(struct flnet_frame *frame)
 {
 	const enum flnet_fault fault = check_block(frame);
 
-	if (!fault && !frame->extra_bytes)
+	if (!fault && (!frame->extra_bytes || !frame->data_bytes))
 		return FLNET_FAULT_NONE;
 	if (fault)
 		frame->extra = frame->data;
@@ -110,22 +110,37 @@ static noinline enum flnet_fault check_acks_or_block(struct flnet_frame *frame)
 	return FLNET_FAULT_NONE;
 }
 
+/* Whether each entry names a node, as SA and DA do. */
+static bool has_sound_entries(const struct flnet_ack_block *block)
+{
+	unsigned int i;
+	u32 r_na;
+
+	for (i = 0; i < block->a_num; i++) {
+		r_na = be32_to_cpu(block->entry[i].r_na);
+		if (r_na & ~(FLNET_ADDRESS_PREFIX | 0xff) || !flnet_is_node(r_na & 0xff))
+			return false;
+	}
+	return !block->a_ver;
+}
+
 /**
  * flnet_frame_settle_acks() - tell an ACK block from data of the same length
  * @frame: a token or cyclic frame that has passed flnet_frame_parse()
  * @rpl: the bit of M_CTL that is taken for RPL
- * @bct: the bit that is taken for BCT, which some devices set in every cyclic frame
+ * @plain: the bits that the sender may set in a cyclic frame without ACKs
  *
- * RPL decides. It may be a bit that is not known yet, so any other bit than BCT counts too,
- * if the bytes begin as an ACK block does.
+ * RPL decides, if A_NUM fits. The sender's RPL may be a bit that is not known yet, so any
+ * other bit counts too if the entries look right as well.
  */
-void flnet_frame_settle_acks(struct flnet_frame *frame, u32 rpl, u32 bct)
+void flnet_frame_settle_acks(struct flnet_frame *frame, u32 rpl, u32 plain)
 {
-	if (frame->extra_bytes || frame->cbn != frame->tbn ||
-	    frame->data_bytes <= FLNET_ACK_HEAD_BYTES || !is_ack_size(frame->data_bytes))
+	const u32 bits = frame->m_ctl & ~plain;
+
+	if (!bits || frame->extra_bytes || frame->cbn != frame->tbn ||
+	    !could_be_acks(frame->data, frame->data_bytes))
 		return;
-	if (frame->m_ctl & rpl ||
-	    (frame->m_ctl & ~bct && could_be_acks(frame->data, frame->data_bytes)))
+	if (bits & rpl || has_sound_entries((const void *)frame->data))
 		take_as_acks(frame);
 }
 

@@ -277,7 +277,7 @@ void flnet_ack_build(struct flnet_ack_entry *entry, const struct flnet_ack *ack,
 bool flnet_ack_parse(struct flnet_ack *ack, const struct flnet_ack_entry *entry, u16 tcd);
 enum flnet_fault flnet_frame_parse(struct flnet_frame *frame, u16 port, const void *bytes,
 				   size_t len);
-void flnet_frame_settle_acks(struct flnet_frame *frame, u32 rpl, u32 bct);
+void flnet_frame_settle_acks(struct flnet_frame *frame, u32 rpl, u32 plain);
 bool flnet_frame_parse_command(struct flnet_frame *frame, const void *bytes);
 void flnet_frame_build(void *bytes, const struct flnet_frame *frame);
 

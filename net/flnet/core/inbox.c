@@ -203,6 +203,7 @@ void flnet_inbox_on_message(struct flnet_core *core, const struct flnet_arrival 
 
 void flnet_inbox_on_malformed(struct flnet_core *core, const struct flnet_frame *frame)
 {
+	core->token.message_in_lap = true;
 	if (frame->dna == core->status->self.node && flnet_is_node(frame->sna) &&
 	    ack_has_room(core))
 		acknowledge(core, frame, FLNET_ACK_FORMAT_ERROR);

@@ -175,6 +175,7 @@ void flnet_join_initialize(struct flnet_core *core);
 void flnet_join_again(struct flnet_core *core);
 bool flnet_join_screen(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_trigger(struct flnet_core *core, const struct flnet_arrival *in);
+void flnet_join_on_rival_trigger(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_request(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_cyclic(struct flnet_core *core, const struct flnet_arrival *in);
 void flnet_join_on_first_token(struct flnet_core *core, const struct flnet_arrival *in);

@@ -228,7 +228,10 @@ void flnet_jobs_answer(struct flnet_core *core, struct flnet_job *job,
 	flnet_jobs_end(core, job, 0);
 }
 
-/* The oldest call that @head can answer. With @data, only one that it does not differ from. */
+/*
+ * The oldest call that @head and @data can answer. Without @data, they are known to fit no call,
+ * and the result is the call of that service whose caller still waits.
+ */
 static struct flnet_job *find_call(struct flnet_route *route, const struct flnet_message_head *head,
 				   const u8 *data)
 {
@@ -237,7 +240,7 @@ static struct flnet_job *find_call(struct flnet_route *route, const struct flnet
 	list_for_each_entry(job, &route->jobs, link)
 		if (job->is_call && job->message.head.tries &&
 		    job->message.head.tcd + FLNET_TCD_RESPONSE == head->tcd &&
-		    !(data && differs(&job->message, head, data)))
+		    !(data ? differs(&job->message, head, data) : job->abandoned))
 			return job;
 	return NULL;
 }

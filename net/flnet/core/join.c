@@ -195,6 +195,7 @@ static void announce(struct flnet_core *core, u16 tcd)
 	frame.data_bytes = sizeof(names);
 	flnet_transmit(core, FLNET_PORT_JOIN, NULL, &frame);
 	flnet_pace_on_told(core);
+	core->join.told_mode = frame.mode;
 }
 
 /* JEM 1479 8.7.7 */
@@ -225,6 +226,7 @@ static void accept_requests(struct flnet_core *core)
 {
 	flnet_self_enter(core, FLNET_STATE_REQUEST_ACCEPT);
 	core->join.requested = false;
+	core->join.has_changed_mode = false;
 	start_pwt(core);
 	flnet_timer_start(core, FLNET_TIMER_PAT, FLNET_PAT_MS);
 }
@@ -240,12 +242,30 @@ void flnet_join_on_trigger(struct flnet_core *core, const struct flnet_arrival *
 	accept_requests(core);
 }
 
-/* d). A later request can make the node's turn longer than its own request has said. */
+/* d). A later node can make the own request outdated, in its MODE or in its TW. */
+static void update_request(struct flnet_core *core)
+{
+	if (!core->join.requested)
+		return;
+	flnet_learn(core);
+	if (core->pace.interval_max_ns != U64_MAX ||
+	    (core->status->self.mode != core->join.told_mode && !core->join.has_changed_mode)) {
+		/* Only once for MODE, so that two nodes cannot keep answering each other. */
+		core->join.has_changed_mode |= core->status->self.mode != core->join.told_mode;
+		announce(core, FLNET_TCD_REQUEST);
+	}
+}
+
+/* d). The table has "no process", but the trigger shows its sender's MODE. */
+void flnet_join_on_rival_trigger(struct flnet_core *core, const struct flnet_arrival *in)
+{
+	update_request(core);
+}
+
 void flnet_join_on_request(struct flnet_core *core, const struct flnet_arrival *in)
 {
 	flnet_peers_on_request(core, in);
-	if (core->join.requested && core->pace.interval_max_ns != U64_MAX)
-		announce(core, FLNET_TCD_REQUEST);
+	update_request(core);
 }
 
 /* d): somebody's PAT ran out before ours, or a ring was there all along. */

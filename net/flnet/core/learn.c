@@ -62,7 +62,7 @@ void flnet_learn_forget_former(struct flnet_core *core)
 
 	for (node = FLNET_NODE_MIN; node <= FLNET_NODE_MAX; node++)
 		if (witnesses[node].standing != FLNET_STANDING_MEMBER)
-			witnesses[node].has_passed_token = false;
+			witnesses[node].tokens = 0;
 }
 
 static struct flnet_dialect_value choose(const struct flnet_core *core,

@@ -5,7 +5,11 @@
  */
 #include "internal.h"
 
-#define RESENDS		3
+#define RESENDS			3
+/* After this many messages, each turn starts a pause with a chance of one in so many. */
+#define RUN_MIN_MESSAGES	16
+#define RUN_END_CHANCE		16
+#define PAUSE_MAX_TURNS		4
 
 /* JEM 1479 9.3.3 e): 0 is never used. */
 static u32 next_seq(const struct flnet_route *route)
@@ -72,6 +76,36 @@ static bool lap_has_room(const struct flnet_core *core)
 	return ring->rmt_ns * 10 <= ring->rct_ns * 9 || !core->token.message_sent;
 }
 
+/*
+ * RCT is too long if it comes from a lap that ran late, and too short if the ring has grown.
+ * Only a lap without messages corrects that, and busy nodes may never leave one. Some nodes
+ * could then send all the time, and others never. So a long run of messages ends with a pause,
+ * until there has been such a lap. Runs vary in length, so that two nodes come to pause together.
+ */
+static bool pauses(struct flnet_core *core)
+{
+	struct flnet_token *token = &core->token;
+
+	if (token->run_messages < RUN_MIN_MESSAGES)
+		return false;
+	if (!token->pause_turns && flnet_host_random(core) % RUN_END_CHANCE)
+		return false;
+	if (++token->pause_turns <= PAUSE_MAX_TURNS)
+		return true;
+	token->pause_turns = 0;
+	token->run_messages = 0;
+	return false;
+}
+
+/* A response never waits for a pause, because another node waits for the response. */
+static bool has_message(struct flnet_core *core)
+{
+	if (list_empty(&core->outbox.ready))
+		return false;
+	return list_first_entry(&core->outbox.ready, struct flnet_route, link)->job->is_response ||
+	       !pauses(core);
+}
+
 static const struct flnet_station *station_of(struct flnet_core *core, struct flnet_job *job)
 {
 	if (job->is_response)
@@ -129,8 +163,8 @@ unsigned int flnet_outbox_turn(struct flnet_core *core, bool has_time)
 	unsigned int bytes;
 
 	retry_unacked(core);
-	core->token.message_sent = (!list_empty(&outbox->ready) || core->device.unsent) &&
-				   has_time && lap_has_room(core);
+	core->token.message_sent = (has_message(core) || core->device.unsent) && has_time &&
+				   lap_has_room(core);
 	if (!core->token.message_sent)
 		return 0;
 
@@ -144,6 +178,8 @@ unsigned int flnet_outbox_turn(struct flnet_core *core, bool has_time)
 	route = list_first_entry(&outbox->ready, struct flnet_route, link);
 	head = &route->job->message.head;
 	bytes = send_message(core, route);
+	if (!route->job->is_response && core->token.run_messages < RUN_MIN_MESSAGES)
+		core->token.run_messages++;
 	if (head->tries++)
 		flnet_count(core, FLNET_CNT_RESENDS);
 	if (head->node == FLNET_NODE_ALL) {

@@ -52,6 +52,8 @@ static void update_rct(struct flnet_core *core)
 		return;
 	token->laps_ignored = 0;
 	token->rct_is_measured = true;
+	token->run_messages = 0;
+	token->pause_turns = 0;
 	ring->rct_ns = ring->rmt_ns + div_u64(ring->rmt_ns, 5);
 	token->rct_ms = flnet_whole_ms(ring->rct_ns);
 }

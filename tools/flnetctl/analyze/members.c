@@ -58,6 +58,7 @@ static void leave(struct ring *ring, struct node *node, const struct moment *whe
 		found(ring, finding, "node %u left the ring: %s", node->number, how);
 	}
 	set_state(ring, node, NODE_LEFT);
+	ring->dialect.evidence.node[node->number].standing = FLNET_STANDING_NONE;
 }
 
 /* JEM 1479 9.2.3 */

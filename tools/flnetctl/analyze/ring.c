@@ -147,8 +147,7 @@ void ring_take(struct ring *ring, const struct moment *now, const struct origin 
 	}
 
 	ring->node[sender].known = true;
-	if (frame.kind == FLNET_KIND_TOKEN || frame.kind == FLNET_KIND_CYCLIC)
-		flnet_frame_settle_acks(&frame, ring->rpl, ring->bct);
+	flnet_dialect_settle_acks(&ring->dialect.evidence, &frame, ring->rpl, ring->bct);
 	has_extra = datagram->captured >= FLNET_HEADER_BYTES + (size_t)frame.extra_bytes;
 	if (has_extra)
 		feed_dialect(ring, &frame, origin, datagram);

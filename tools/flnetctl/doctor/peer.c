@@ -34,8 +34,7 @@ static void listen_for(struct probe *probe, unsigned int ms)
 	while (sniff_next(probe->socket, &sniffed, deadline_ns)) {
 		if (frame->sna != probe->peer || sniffed.vlan)
 			continue;
-		if (frame->kind == FLNET_KIND_TOKEN || frame->kind == FLNET_KIND_CYCLIC)
-			flnet_frame_settle_acks(frame, probe->rpl, probe->bct);
+		flnet_dialect_settle_acks(&probe->dialect.evidence, frame, probe->rpl, probe->bct);
 		dialect_feed(&probe->dialect, frame, &sniffed.from);
 		probe->tokens += frame->kind == FLNET_KIND_TOKEN;
 		probe->responses += frame->tcd == FLNET_TCD_ECHO + FLNET_TCD_RESPONSE &&

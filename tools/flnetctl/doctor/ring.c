@@ -65,8 +65,10 @@ static void examine_adaptations(const struct flnet_self *self)
 
 	if (teacher)
 		finding(LEVEL_OK, "dialect",
-			"the node has learned its dialect from node %u; these settings would pin it: %s",
-			teacher, settings);
+			"the node has learned %s dialect from node %u; these settings would pin it: %s",
+			self->dialect[FLNET_ITEM_PPT].origin == FLNET_ORIGIN_DEFAULT ||
+			self->dialect[FLNET_ITEM_RPL].origin == FLNET_ORIGIN_DEFAULT ?
+			"a part of its" : "its", teacher, settings);
 	if (self->tw_ms > self->config.tw_ms)
 		finding(LEVEL_OK, "tw",
 			"tw=%u is too short for the node's turn in this ring, so it declares %u ms",
