@@ -14,7 +14,7 @@ FIXTURE(pair) {};
 FIXTURE_SETUP(pair)
 {
 	client = sim_add("node=1 mft=10");
-	server = sim_add("node=2 mft=10 area2=8,4 name=old vendor=A_B remote_config=1");
+	server = sim_add("node=2 mft=10 area2=8,4 name=old vendor=A_B model=ｱ1 remote_config=1");
 	server->program_says = FLNET_ACK_OK;
 	sim_run(4300 * MS);
 }
@@ -52,10 +52,23 @@ TEST_F(pair, parameters_are_read_and_written)
 	EXPECT_EQ(1, server->events[FLNET_EVENT_REGION]);
 }
 
+TEST_F(pair, a_name_in_katakana_goes_out_as_it_was_written)
+{
+	static const u8 request[20] = "\3\0\1\0\2\0\x40\0\5\0\xcc\xdf\xda\xbd-\xa1    ";
+	static const char name[] = "\xcc\xdf\xda\xbd-\xa1";
+
+	EXPECT_EQ(FLNET_RESULT_OK, RESULT(ASK(PARAM_WRITE, request, .length = 20)));
+	/* The new region takes a rejoin, and so a participation request. */
+	sim_run(5000 * MS);
+	EXPECT_STREQ(name, PEER(client, 2)->name);
+	EXPECT_STREQ(name, (const char *)DATA(ASK(PARAM_READ, NULL)));
+}
+
 TEST_F(pair, a_bad_parameter_write_changes_nothing)
 {
 	static const u8 bad[][20] = {
 		"\1\0\0\2\1\0", "\2\0\0\0\0\0\0\0\0\0\033[2J", "\4\0", "\0\0",
+		"\2\0\0\0\0\0\0\0\0\0\xb1\xa0", "\2\0\0\0\0\0\0\0\0\0\xe0\xb1",
 	};
 	size_t i;
 
@@ -71,6 +84,7 @@ TEST_F(pair, the_profile_is_built_in_until_it_is_set)
 
 	EXPECT_EQ(LENGTH(job) - 2, DATA(job)[1]);
 	EXPECT_TRUE(memmem(DATA(job), LENGTH(job), "\x13\6VENDOR\x13\3A-B", 13));
+	EXPECT_TRUE(memmem(DATA(job), LENGTH(job), "\x13\7DVMODEL\x13\2-1", 13));
 	flnet_core_set_profile(&server->core, "\x30\0", 2);
 	EXPECT_EQ(2, LENGTH(ASK(PROFILE, NULL)));
 }

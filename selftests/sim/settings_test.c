@@ -21,6 +21,23 @@ TEST(good_values)
 	EXPECT_EQ(0, flnet_settings_check(&config, error));
 }
 
+TEST(a_name_in_half_width_katakana_has_one_byte_for_each_character)
+{
+	/* The first and the last character, and the two between which UTF-8 has a step. */
+	struct flnet_config config = config_from("name=｡ｿﾀﾟ-1 model=ﾝ");
+	char error[FLNET_ERROR_LEN];
+	unsigned int byte;
+
+	EXPECT_STREQ("\xa1\xbf\xc0\xdf-1", config.name);
+	EXPECT_STREQ("\xdd", config.model);
+	config = config_from("vendor=ｱｲｳｴｵｶｷｸｹｺ");
+	EXPECT_EQ(0, memcmp(config.vendor, "\xb1\xb2\xb3\xb4\xb5\xb6\xb7\xb8\xb9\xba", 10));
+	for (byte = 0x7f; byte <= 0xff; byte++) {
+		config.name[0] = byte;
+		EXPECT_EQ(byte >= 0xa1 && byte <= 0xdf, !flnet_settings_check(&config, error));
+	}
+}
+
 TEST(bad_values_name_the_setting_and_its_range)
 {
 	static const char *const cases[][3] = {
@@ -36,6 +53,12 @@ TEST(bad_values_name_the_setting_and_its_range)
 		{ "area1", "4", "ADDRESS,WORDS" }, { "area1", "1,2,3", "ADDRESS,WORDS" },
 		{ "name", "01234567890", "0 to 10" }, { "name", "a\033", "ASCII" },
 		{ "name", "\xe3\x81\x82", "ASCII" }, { "ifname", "0123456789abcdef", "1 to 15" },
+		{ "name", "プレス", "half-width katakana" },
+		{ "model", "ｱｲｳｴｵｶｷｸｹｺｻ", "0 to 10" },
+		{ "ifname", "ｱ", "printable ASCII" }, { "vendor", "\xef\xbd", "UTF-8" },
+		/* The neighbours of the katakana, and a letter whose bytes look like two. */
+		{ "name", "\xef\xbd\xa0", "ASCII" }, { "name", "\xef\xbe\xa0", "ASCII" },
+		{ "name", "\xc3\xa4", "ASCII" },
 		{ "cpu", "-2", "-1 for any" }, { "colour", "red", "no setting" },
 		{ "dialect", "1", "learn or fixed" }, { "slowest_link", "65536", "Mbit/s" },
 	};

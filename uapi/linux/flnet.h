@@ -81,7 +81,11 @@ struct flnet_config {
 	__u8 tw_ms;			/* the shortest token watchdog time, 1-255 */
 	__u8 mft_100us;			/* minimum frame interval, 0-50 */
 	__u8 version;			/* 1, 2 or 3 */
-	char name[FLNET_NAME_LEN];	/* printable ASCII, padded with NUL */
+	/*
+	 * The three names are printable ASCII, padded with NUL. From ABI 2 they may also hold
+	 * the half-width katakana of JIS X 0201, which are the bytes 0xa1 to 0xdf.
+	 */
+	char name[FLNET_NAME_LEN];
 	char vendor[FLNET_NAME_LEN];
 	char model[FLNET_NAME_LEN];
 	/* What the node sends where the standard's figures are not known. 0: see .dialect. */

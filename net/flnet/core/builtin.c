@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The services that the module answers itself (JEM 1479 10.3.2). */
 #include "internal.h"
-#include "settings.h"
+#include "kana.h"
 
 #define BER_INTEGER	0x02
 #define BER_PRINTABLE	0x13
@@ -69,8 +69,7 @@ static u16 read_request(const struct flnet_param_request *request, struct flnet_
 	region->area2.words = le16_to_cpu(request->c_sz2);
 	if (what & FLNET_PARAM_REGION && !flnet_region_fits(region))
 		return 0;
-	if (what & FLNET_PARAM_NAME &&
-	    !flnet_is_printable(request->name, strnlen(request->name, FLNET_NAME_LEN)))
+	if (what & FLNET_PARAM_NAME && !flnet_name_is_text(request->name))
 		return 0;
 	return what <= (FLNET_PARAM_REGION | FLNET_PARAM_NAME) ? what : 0;
 }

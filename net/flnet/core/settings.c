@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The settings of JEM 1479 7.3.1 and our own: names, ranges and error texts. */
 #include "frame.h"
+#include "kana.h"
 #include "settings.h"
 
 #define AT(field)	offsetof(struct flnet_config, field)
@@ -20,12 +21,12 @@ const struct flnet_setting flnet_settings[] = {
 	  FLNET_SETTING_NUMBER, AT(mft_100us), 0, FLNET_MFT_MAX, " (units of 100 us)" },
 	{ "slowest_link", "Mbit/s of the ring's slowest link (default 0: 10 beside other devices)",
 	  FLNET_SETTING_NUMBER, AT(slowest_link_mbps), 0, U16_MAX, " (Mbit/s)" },
-	{ "name", "node name (default: none)",
-	  FLNET_SETTING_TEXT, AT(name), 0, FLNET_NAME_LEN, "" },
+	{ "name", "node name, in ASCII or half-width katakana (default: none)",
+	  FLNET_SETTING_NAME, AT(name), 0, FLNET_NAME_LEN, "" },
 	{ "vendor", "vendor name (default flnet)",
-	  FLNET_SETTING_TEXT, AT(vendor), 0, FLNET_NAME_LEN, "" },
+	  FLNET_SETTING_NAME, AT(vendor), 0, FLNET_NAME_LEN, "" },
 	{ "model", "model name (default Linux)",
-	  FLNET_SETTING_TEXT, AT(model), 0, FLNET_NAME_LEN, "" },
+	  FLNET_SETTING_NAME, AT(model), 0, FLNET_NAME_LEN, "" },
 	{ "version", "FL-net version of the ring (default 2)",
 	  FLNET_SETTING_NUMBER, AT(version), 1, 3, "" },
 	{ "monitor", "1: mirror the ring and never send",
@@ -105,7 +106,7 @@ int flnet_refuse(char *error, const char *format, ...)
 	return -EINVAL;
 }
 
-bool flnet_is_printable(const char *text, size_t len)
+static bool is_printable(const char *text, size_t len)
 {
 	while (len--)
 		if (text[len] < ' ' || text[len] > '~')
@@ -124,16 +125,23 @@ static bool is_zero(const void *bytes, size_t len)
 /* What a user typed, if it is fit to be shown again. */
 static const char *shown(const char *text)
 {
-	return flnet_is_printable(text, strlen(text)) ? text : "?";
+	return is_printable(text, strlen(text)) ? text : "?";
 }
 
 static int check_text(const struct flnet_setting *setting, const char *text, size_t len,
 		      char *error)
 {
-	if (len >= setting->min && len <= setting->max && flnet_is_printable(text, len))
+	if (len >= setting->min && len <= setting->max && is_printable(text, len))
 		return 0;
 	return flnet_refuse(error, "%s must be %u to %u printable ASCII characters", setting->name,
 			    setting->min, setting->max);
+}
+
+static int refuse_name(const struct flnet_setting *setting, char *error)
+{
+	return flnet_refuse(error,
+			    "%s must be 0 to %u characters of printable ASCII or half-width katakana (typed in UTF-8), and none may be full-width",
+			    setting->name, setting->max);
 }
 
 static int check_number(const struct flnet_setting *setting, u32 number, char *error)
@@ -275,6 +283,8 @@ int flnet_settings_set(struct flnet_config *config, const char *name, const char
 	field = (u8 *)config + setting->offset;
 	if (setting->type == FLNET_SETTING_TEXT)
 		return set_text(setting, field, value, error);
+	if (setting->type == FLNET_SETTING_NAME)
+		return flnet_name_from_utf8(field, value) ? 0 : refuse_name(setting, error);
 	if (setting->type == FLNET_SETTING_SPAN)
 		return set_span(setting, field, value, error);
 	if (setting->type == FLNET_SETTING_DIALECT)
@@ -291,9 +301,12 @@ static int check_one(const struct flnet_setting *setting, const struct flnet_con
 
 	switch (setting->type) {
 	case FLNET_SETTING_TEXT:
+	case FLNET_SETTING_NAME:
 		len = strnlen(field, setting->max);
 		if (!is_zero((const char *)field + len, setting->max - len))
 			return flnet_refuse(error, "%s must be padded with NUL", setting->name);
+		if (setting->type == FLNET_SETTING_NAME)
+			return flnet_name_is_text(field) ? 0 : refuse_name(setting, error);
 		return check_text(setting, field, len, error);
 	case FLNET_SETTING_NUMBER:
 		/* In the structure, 0 asks for two defaults. Wide fields take any value. */

@@ -9,6 +9,7 @@
 
 enum flnet_setting_type {
 	FLNET_SETTING_TEXT,
+	FLNET_SETTING_NAME,	/* see kana.h */
 	FLNET_SETTING_NUMBER,
 	FLNET_SETTING_SPAN,
 	FLNET_SETTING_SWITCH,
@@ -42,7 +43,6 @@ int flnet_settings_check(const struct flnet_config *config, char *error);
 int flnet_settings_change(struct flnet_config *config, const struct flnet_change *change,
 			  char *error);
 bool flnet_class_allows(enum flnet_class node_class, unsigned int node);
-bool flnet_is_printable(const char *text, size_t len);
 bool flnet_settings_tw_too_short(const struct flnet_config *config);
 
 /* The setting "dialect" as a word. */
