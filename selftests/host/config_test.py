@@ -44,6 +44,22 @@ def test_every_way_to_save_the_file_means_the_same():
         equal(tags(), TAGS)
 
 
+def test_names_in_half_width_katakana():
+    node = "[node a]\nifname = eth1\n"
+    names = node + 'Name = ﾌﾟﾚｽ-1  # プレス\nvendor="ｱ #ｲ"\nmodel = ｱｲｳｴｵｶｷｸｹｺ\n'
+    for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be"):
+        save((names + "#" + "ｱ" * 1000).encode(code))
+        contains(run("flnetd --check --config flnet.conf").stdout, "1 node")
+        refused((node + "name = ｱｲｳｴｵｶｷｸｹｺｻ\n").encode(code), 3, "0 to 10")
+        refused((node + "name = ｱｲウ\n").encode(code), 3, "column 10 is not ASCII or half-width katakana")
+    # In these, the same bytes can be katakana or other characters, so the file is not guessed at.
+    for content in (names.encode("cp932"), names.encode("euc-jp"), (node + "name = Ä\n").encode("latin-1")):
+        refused(content, 3, "UTF-8")
+    for line in ("[node ｱ]", "tw = ｱ", "ｱ = 1", "name ｱ", "names = ｱ"):
+        refused(f"{node}{line}\n", 3, "only a comment")
+    refused(node + "[tags]\nname = ｱ, 0\n", 4, "only a comment")
+
+
 def test_any_letter_case():
     save(FIRST.upper())
     equal(tags(), [(name.upper(), *place, section and section.upper()) for name, *place, section in TAGS])

@@ -7,11 +7,22 @@
 
 #include "allocation.h"
 
+/* The file stays ASCII, so that no editor can change the bytes of a name. */
+static bool fits_in_quotes(const char *name)
+{
+	size_t i;
+
+	for (i = 0; i < FLNET_NAME_LEN; i++)
+		if (name[i] == '"' || (unsigned char)name[i] > '~')
+			return false;
+	return true;
+}
+
 static void print_name(FILE *to, const char *name)
 {
 	size_t i;
 
-	if (!memchr(name, '"', FLNET_NAME_LEN)) {
+	if (fits_in_quotes(name)) {
 		fprintf(to, "name = \"%.*s\"\n", FLNET_NAME_LEN, name);
 		return;
 	}

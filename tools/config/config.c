@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "config.h"
+#include "core/kana.h"
 
 #define SETTINGS_MAX	64
 
@@ -66,6 +67,43 @@ static struct config_node *node_named(struct config *config, const char *name)
 	return NULL;
 }
 
+static bool is_name_setting(const char *key)
+{
+	const struct flnet_setting *setting = flnet_settings_find(key);
+
+	return setting && setting->type == FLNET_SETTING_NAME;
+}
+
+static bool has_kana(const char *name)
+{
+	size_t i;
+
+	for (i = 0; i < FLNET_NAME_LEN; i++)
+		if (flnet_is_kana(name[i]))
+			return true;
+	return false;
+}
+
+int check_names_for_old_module(const struct flnet_config *settings, char *error)
+{
+	const struct flnet_setting *setting;
+
+	for (setting = flnet_settings; setting->name; setting++)
+		if (setting->type == FLNET_SETTING_NAME &&
+		    has_kana((const char *)settings + setting->offset))
+			return flnet_refuse(error,
+					    "katakana in %s need the module of flnet 0.2.0, and an older one is loaded",
+					    setting->name);
+	return 0;
+}
+
+/* Without a node, the module's age shows only in the words with which it refuses a name. */
+void explain_refused_names(const struct flnet_config *settings, char *error)
+{
+	if (strstr(error, "must be 0 to 10 printable ASCII"))
+		check_names_for_old_module(settings, error);
+}
+
 static int begin_node(struct parser *parser, const char *name)
 {
 	struct config *config = parser->config;
@@ -90,6 +128,7 @@ static int begin_node(struct parser *parser, const char *name)
 	};
 	snprintf(parser->node->name, sizeof(parser->node->name), "%s", name);
 	memset(parser->setting_line, 0, sizeof(parser->setting_line));
+	parser->ini->takes_kana = is_name_setting;
 	parser->tune_line = 0;
 	parser->priority_line = 0;
 	parser->allocation_line = 0;
@@ -361,6 +400,7 @@ static int begin_section(struct parser *parser, const struct ini_entry *entry)
 {
 	size_t i;
 
+	parser->ini->takes_kana = NULL;
 	for (i = 0; i < ARRAY_SIZE(sections); i++) {
 		parser->section = &sections[i];
 		if (!strcmp(parser->section->name, entry->key))

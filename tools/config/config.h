@@ -61,4 +61,9 @@ int parse_change(struct flnet_change *change, const char *name, char *value, cha
 /* server.c */
 int server_read(struct config_server *server, struct ini *ini, const struct ini_entry *entry);
 
+/* The module of flnet 0.1.0 takes no katakana. This returns 0, or -EINVAL and a cause. */
+int check_names_for_old_module(const struct flnet_config *settings, char *error);
+/* Replaces the @error of flnet_add(), if that module has refused katakana. */
+void explain_refused_names(const struct flnet_config *settings, char *error);
+
 #endif

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Brings any encoding down to ASCII, with bytes above 127 for the rest. Only
- * comments may hold such characters, so no code page has to be guessed: none
- * uses a line end as part of a character.
+ * Brings any encoding down to ASCII, with bytes above 127 for the rest. Half-width katakana
+ * in UTF-8 or UTF-16 come out as UTF-8. Only comments may hold other characters, so no code
+ * page has to be guessed: none uses a line end as part of a character.
  */
+#include "core/kana.h"
 #include "ini.h"
 
 #define NOT_ASCII	0xff
@@ -46,7 +47,7 @@ static size_t take_utf16(const uint8_t *bytes, size_t left, bool big_endian, uin
 		return left;
 	}
 	code = bytes[!big_endian] << 8 | bytes[big_endian];
-	*c = code < 0x80 ? code : NOT_ASCII;
+	*c = code < 0x80 ? code : flnet_kana_from_code(code) ?: NOT_ASCII;
 	for (i = 0; i < ARRAY_SIZE(spaces); i++)
 		if (code == spaces[i].code)
 			*c = ' ';
@@ -68,10 +69,9 @@ static size_t take_bytes(const uint8_t *bytes, size_t left, uint8_t *c)
 	return 1;
 }
 
-/* In place. Lines then end in one "\n" each. Returns the new size. */
-size_t ini_decode(char *text, size_t size)
+/* @text needs INI_DECODED_MAX(@size) bytes. Its lines end in one "\n" each. Returns its size. */
+size_t ini_decode(char *text, const uint8_t *bytes, size_t size)
 {
-	const uint8_t *bytes = (const uint8_t *)text;
 	const enum encoding encoding = encoding_of(bytes, size);
 	size_t from = 0, to = 0;
 	uint8_t c, last = 0;
@@ -83,7 +83,10 @@ size_t ini_decode(char *text, size_t size)
 		/* Old Japanese editors end a file with Ctrl-Z. */
 		if ((c == '\n' && last == '\r') || (c == '\x1a' && from == size))
 			continue;
-		text[to++] = (char)(c == '\r' ? '\n' : c);
+		if (encoding != BYTES && flnet_is_kana(c))
+			to += flnet_kana_to_utf8(text + to, c);
+		else
+			text[to++] = (char)(c == '\r' ? '\n' : c);
 	}
 	return to;
 }

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 
+#include "core/kana.h"
 #include "ini.h"
 
 #define BLANKS	" \t"
@@ -26,45 +27,44 @@ static int cannot_read(struct ini *ini, int error)
 	return -error;
 }
 
-static int allocate(struct ini *ini, const char *path, size_t size)
+int ini_open_bytes(struct ini *ini, const char *path, const void *bytes, size_t size)
 {
-	*ini = (struct ini){ .path = path, .text = malloc(size + 1) };
-	return ini->text ? 0 : cannot_read(ini, ENOMEM);
-}
-
-static int decode(struct ini *ini, size_t size)
-{
+	*ini = (struct ini){ .path = path };
 	if (size > INI_FILE_MAX)
 		return ini_refuse(ini, "is larger than %d MiB", INI_FILE_MAX >> 20);
-	ini->size = ini_decode(ini->text, size);
+	ini->text = malloc(INI_DECODED_MAX(size) + 1);
+	if (!ini->text)
+		return cannot_read(ini, ENOMEM);
+	ini->size = ini_decode(ini->text, bytes, size);
 	return 0;
+}
+
+static int read_all(struct ini *ini, FILE *file)
+{
+	char *bytes = malloc(INI_FILE_MAX + 1);
+	size_t size;
+	int error;
+
+	if (!bytes)
+		return cannot_read(ini, ENOMEM);
+	size = fread(bytes, 1, INI_FILE_MAX + 1, file);
+	error = ferror(file) ? cannot_read(ini, errno) :
+			       ini_open_bytes(ini, ini->path, bytes, size);
+	free(bytes);
+	return error;
 }
 
 int ini_open(struct ini *ini, const char *path)
 {
-	int error = allocate(ini, path, INI_FILE_MAX);
-	size_t size;
-	FILE *file;
+	FILE *file = fopen(path, "rbe");
+	int error;
 
-	if (error)
-		return error;
-	file = fopen(path, "rbe");
+	*ini = (struct ini){ .path = path };
 	if (!file)
 		return cannot_read(ini, errno);
-	size = fread(ini->text, 1, INI_FILE_MAX + 1, file);
-	error = ferror(file) ? cannot_read(ini, errno) : decode(ini, size);
+	error = read_all(ini, file);
 	fclose(file);
 	return error;
-}
-
-int ini_open_bytes(struct ini *ini, const char *path, const void *bytes, size_t size)
-{
-	const int error = allocate(ini, path, size);
-
-	if (error)
-		return error;
-	memcpy(ini->text, bytes, size);
-	return decode(ini, size);
 }
 
 void ini_close(struct ini *ini)
@@ -106,21 +106,49 @@ size_t ini_split(char *text, char **fields, size_t max)
 	return count;
 }
 
+/* Whether @at is in the value of a key that takes half-width katakana. */
+static bool may_be_kana(const struct ini *ini, const char *line, const char *at)
+{
+	const char *equals = memchr(line, '=', at - line);
+	char key[INI_LINE_MAX];
+
+	if (!equals || !ini->takes_kana)
+		return false;
+	snprintf(key, sizeof(key), "%.*s", (int)min_t(size_t, equals - line, sizeof(key)), line);
+	ini_lower(key);
+	return ini->takes_kana(trim(key));
+}
+
+static int refuse_character(struct ini *ini, size_t column, bool takes_kana)
+{
+	if (takes_kana)
+		return ini_refuse(ini,
+				  "column %zu is not ASCII or half-width katakana: a name cannot hold full-width characters, and for katakana the file must be saved as UTF-8 or UTF-16",
+				  column);
+	return ini_refuse(ini,
+			  "column %zu is not ASCII (a full-width character?): only a comment, after # or ;, may hold others",
+			  column);
+}
+
 /* A comment starts a line, or follows a space, so that "name = press#2" keeps its name. */
 static int cut_comment(struct ini *ini, char *line)
 {
 	char *c, quote = 0, last = 0;
+	bool takes_kana = false;
+	size_t column = 1;
 
-	for (c = line; *c; c++) {
+	for (c = line; *c; c++, column++) {
 		if (!quote && strchr("#;", *c) && (c == line || strchr(BLANKS "]\"'", c[-1])))
 			break;
-		if ((unsigned char)*c > '~')
-			return ini_refuse(ini,
-					  "column %td is not ASCII (a full-width character?): only a comment, after # or ;, may hold others",
-					  c - line + 1);
-		if (*c < ' ' && *c != '\t')
-			return ini_refuse(ini, "column %td is the control character 0x%02x",
-					  c - line + 1, *c);
+		if ((unsigned char)*c > '~') {
+			takes_kana = takes_kana || may_be_kana(ini, line, c);
+			if (!takes_kana || !flnet_kana_from_utf8(c))
+				return refuse_character(ini, column, takes_kana);
+			c += FLNET_KANA_UTF8_BYTES - 1;
+		} else if (*c < ' ' && *c != '\t') {
+			return ini_refuse(ini, "column %zu is the control character 0x%02x", column,
+					  *c);
+		}
 		if (*c == quote)
 			quote = 0;
 		else if (!quote && (*c == '"' || (*c == '\'' && last == '=')))

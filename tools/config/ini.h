@@ -18,10 +18,15 @@ struct ini {
 	size_t size;
 	size_t next;
 	unsigned int line;
+	/* If the caller sets this, it says which keys may have half-width katakana as values. */
+	bool (*takes_kana)(const char *key);
 	char error[INI_ERROR_LEN];	/* "FILE:LINE: cause" */
 };
 
-/* Its strings are printable ASCII and tabs, trimmed, and last until ini_close(). */
+/*
+ * Its strings are trimmed, and last until ini_close(). They hold printable ASCII and tabs,
+ * and katakana in UTF-8 where .takes_kana allows that.
+ */
 struct ini_entry {
 	enum { INI_SECTION, INI_PAIR, INI_ROW } kind;
 	char *key;		/* in lower case for a section: "node" of [Node a] */
@@ -42,6 +47,7 @@ void ini_lower(char *text);
 size_t ini_split(char *text, char **fields, size_t max);
 
 /* decode.c */
-size_t ini_decode(char *text, size_t size);
+#define INI_DECODED_MAX(size)	((size) + (size) / 2)
+size_t ini_decode(char *text, const uint8_t *bytes, size_t size);
 
 #endif

@@ -36,8 +36,10 @@ int command_add(struct invocation *run)
 		return fail(RESULT_USAGE, "%s", error);
 
 	index = flnet_add(&config, error, sizeof(error));
-	if (index < 0)
+	if (index < 0) {
+		explain_refused_names(&config, error);
 		return fail(index == -ENODEV ? RESULT_FAILED : result_of(index), "%s", error);
+	}
 	if (flnet_settings_tw_too_short(&config) && has_old_module(index))
 		note("mft and the region's size leave no time to pass the token: raise tw");
 	if (!want_json)

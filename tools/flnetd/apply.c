@@ -158,13 +158,16 @@ static bool settle_index(struct plan *plan, struct step *step)
 static bool check(struct plan *plan, struct step *step)
 {
 	const struct flnet_config *settings = &step->node->settings;
+	const bool old_module = step->action == REPLACE &&
+				!plan->running[step->old_index].self.tw_ms;
 	char cause[FLNET_ERROR_LEN];
 
+	if (old_module && check_names_for_old_module(settings, cause))
+		return refuse(plan, step, cause);
 	if (step->action != KEEP && !if_nametoindex(settings->ifname))
 		flnet_refuse(cause, "ifname %s: no such interface in this network namespace",
 			     settings->ifname);
-	else if (step->action == REPLACE && !plan->running[step->old_index].self.tw_ms &&
-		 (settings->dialect || settings->slowest_link_mbps))
+	else if (old_module && (settings->dialect || settings->slowest_link_mbps))
 		flnet_refuse(cause, "%s needs the module of flnet 0.2.0, and an older one is loaded",
 			     settings->dialect ? "dialect=fixed" : "slowest_link");
 	else if (settings->flags & FLNET_CONFIG_PIN_CPU && !cpu_is_online(settings->cpu))
@@ -179,7 +182,10 @@ static bool add(struct plan *plan, struct step *step)
 	char cause[FLNET_ERROR_LEN];
 
 	step->added = flnet_add_as(&step->node->settings, step->index, cause, sizeof(cause)) >= 0;
-	return step->added || refuse(plan, step, cause);
+	if (step->added)
+		return true;
+	explain_refused_names(&step->node->settings, cause);
+	return refuse(plan, step, cause);
 }
 
 /* New nodes first: they are the likelier to fail, and cost nothing to take back. */

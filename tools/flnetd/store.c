@@ -84,6 +84,21 @@ bool store_overlay(const struct config_server *server, struct flnet_config *sett
 	return false;
 }
 
+/* A module of ABI 1 declares no TW, and takes no katakana. */
+static bool module_takes(const struct flnet *node, const struct flnet_self *self,
+			 const struct flnet_change *change)
+{
+	struct flnet_config settings = {};
+	char error[FLNET_ERROR_LEN];
+
+	if (change->what & FLNET_SET_NAME)
+		memcpy(settings.name, change->name, sizeof(settings.name));
+	if (self->tw_ms || !check_names_for_old_module(&settings, error))
+		return true;
+	say("flnet%d: %s", index_of(node), error);
+	return false;
+}
+
 /* @fallback, unless NULL, is the allocation for a node that has none stored. */
 bool store_restore(const struct config_server *server, struct flnet *node,
 		   const struct flnet_allocation *fallback)
@@ -98,6 +113,8 @@ bool store_restore(const struct config_server *server, struct flnet *node,
 		return false;
 	if (stored.change.what || stored.has_allocation)
 		say("flnet%d has what the network has set, from %s", index_of(node), path);
+	if (!module_takes(node, &self, &stored.change))
+		return false;
 	if (stored.change.what)
 		error = flnet_change(node, &stored.change);
 	if (!error && (stored.has_allocation || fallback))
@@ -156,6 +173,7 @@ bool store_change(const struct config_server *server, struct flnet *node,
 
 	flnet_get_self(node, &self);
 	if (flnet_settings_change(&self.config, change, error) ||
+	    !module_takes(node, &self, change) ||
 	    !load_for(&stored, path, server, &self.config, self.node))
 		return false;
 	merge(&stored.change, &self.config, change->what);
