@@ -204,6 +204,18 @@ def test_settings_take_effect_and_outlast_the_module():
         equal(ctl("status")["settings"]["name"], "other")
 
 
+def test_a_name_in_katakana_is_set_and_outlasts_the_module():
+    with daemon(SERVER + MASTER.replace("press", "ﾌﾟﾚｽ")):
+        equal(ask(65007)[1][:10], b"\xcc\xdf\xda\xbd".ljust(10, b"\0"))
+        equal([ask(65008, words(2, 0, 0, 0, 0) + name.ljust(10))[0] for name in (b"\xb1\xb2", b"\x83\x76")], [0, 1])
+        equal(ask(65027)[1][12:15], b"\xb1\xb2\0")
+        equal(ctl(f"configure {ONE} name=ﾛﾎﾞｯﾄ")["settings"]["name_text"], "ﾛﾎﾞｯﾄ")
+    run("rmmod flnet")
+    run(f"insmod {MODULE} ifname=eth1 version=3 remote_config=1 vendor=ﾀﾅｶ")
+    with daemon(SERVER):
+        equal(ask(65007)[1][:20], b"\xdb\xce\xde\xaf\xc4".ljust(10, b"\0") + b"\xc0\xc5\xb6".ljust(10, b"\0"))
+
+
 def test_a_parameter_write_over_the_ring_is_stored_too():
     with daemon(SERVER + MASTER + PLC):
         ctl("-d flnet1 status --wait 10")

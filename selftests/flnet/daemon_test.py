@@ -56,6 +56,7 @@ def test_every_setting_arrives():
     equal(ctl("status")["settings"],
           {"node": 10, "area1": {"address": 0, "words": 4}, "area2": {"address": 16, "words": 64}, "tw": 100, "mft": 10,
            "name": "press#2", "vendor": "A # B", "model": "PC #1", "version": 3, "monitor": False, "remote_config": True,
+           "name_text": "press#2", "vendor_text": "A # B", "model_text": "PC #1",
            "cpu": None, "mode": 0x82, "bct": 0x80000000, "ppt": 0x40000000, "rpl": 0x08000000, "ack_layout": 1, "class": 3,
            "remote_run": 0x8000, "update_flags": 0x01234, "area_bit": 1, "dialect": "learn", "slowest_link": 0})
 

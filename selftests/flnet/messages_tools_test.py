@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """flnetctl's message commands, from flnet0 (node 1) to flnet1 (node 2)."""
 import contextlib
+import os
 import tempfile
 
 from rig import MODULE, contains, ctl, equal, eventually, main, make_ring, parse, run, start
@@ -68,6 +69,22 @@ def test_names_of_nodes_that_joined_before_us():
     ctl("-d flnet2 status --wait 10")
     equal([row["name"] for row in ctl("-d flnet2 nodes")["nodes"]], ["late", "", ""])
     equal([row["name"] for row in ctl("-d flnet2 nodes --names")["nodes"]], ["late", "oven", "saw"])
+
+
+def test_names_in_katakana():
+    def shown(command, locale="C.UTF-8"):
+        return run("flnetctl " + command, env={**os.environ, "LC_ALL": locale}, encoding="utf-8").stdout
+
+    make_ring("remote_config=1 vendor=ﾀﾅｶ")
+    contains(ctl("params 2 name=ロボット", 2)["message"], "half-width katakana")
+    ctl("params 2 name=ﾛﾎﾞｯﾄ")
+    contains(shown("params 2"), "name ﾛﾎﾞｯﾄ, vendor ﾀﾅｶ")
+    contains(shown("-d flnet1 status"), "name ﾛﾎﾞｯﾄ, on eth2")
+    contains(shown("-d flnet1 status", "C"), r"name \xdb\xce\xde\xaf\xc4, on eth2")
+    contains(shown("nodes --names"), "   2  ﾛﾎﾞｯﾄ      192.168.250.2")
+    contains(shown("-d flnet1 top --once"), "*  2 ﾛﾎﾞｯﾄ      -       -         STOP")
+    peer = ctl("nodes")["nodes"][1]
+    equal((peer["vendor"], peer["vendor_text"]), ("\xc0\xc5\xb6", "ﾀﾅｶ"))
 
 
 def test_params():

@@ -42,7 +42,8 @@ def test_every_setting_is_a_parameter():
              "dialect": "fixed", "slowest_link": 100}
     insmod("ifname=eth2 area1=0x10,2 area2=3,4 " + " ".join(f"{key}={value}" for key, value in given.items()))
     equal(ctl("status")["settings"],
-          given | {"class": 3, "area1": {"address": 16, "words": 2}, "area2": {"address": 3, "words": 4}})
+          given | {"class": 3, "area1": {"address": 16, "words": 2}, "area2": {"address": 3, "words": 4},
+                   "name_text": "a", "vendor_text": "b", "model_text": "c"})
     listed = run("flnetctl add --help").stdout.split("Settings:\n")[1].split("\n\n")[0]
     equal({line.split()[0] for line in listed.splitlines()}, {"ifname", "area1", "area2", "class", *given})
     # A monitor cannot be given one.

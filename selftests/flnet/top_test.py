@@ -70,6 +70,7 @@ def play_ring_of_254():
         line.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
         line.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, b"eth2")
         line.sendto(frame(7, 65002, 255, b"\x1b[2J\x1b]0;x\a".ljust(32, b"\0")), ("192.168.250.255", 55002))
+        line.sendto(frame(8, 65002, 255, b"\xcc\xdf\xda\xbd-1".ljust(32, b"\0")), ("192.168.250.255", 55002))
         for lap in range(6):
             members = [n for n in range(1, 255) if n != 30 or not lap]
             for n, after in zip(members, members[1:] + [1]):
@@ -102,7 +103,9 @@ def test_a_ring_of_254_at_80_by_24():
         contains(text, "left    node 30")
         contains(lines[-1], "7Tags")
 
-        contains(screen("  20 -", "2"), r"   7 \x1b[2J\x1")
+        text = screen("  20 -", "2")
+        contains(text, r"   7 \x1b[2J\x1")
+        contains(text, "   8 ﾌﾟﾚｽ-1     -       256,32    RUN")
         contains(screen(" 254 -", "End"), "NODE NAME")
         equal(screen("ALARM", "Home", "s").splitlines()[3].split()[0], "30")
         memory = screen("AREA WORD", "3")

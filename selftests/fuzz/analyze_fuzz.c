@@ -25,12 +25,15 @@ static void empty(struct scratch *scratch)
 /* Whatever the capture holds, no byte of it may be a terminal's escape. */
 static void check_is_text(const struct scratch *scratch)
 {
-	static unsigned char text[1 << 20];
-	const ssize_t len = pread(scratch->fd, text, sizeof(text), 0);
+	static char text[1 << 20];
+	const ssize_t len = pread(scratch->fd, text, sizeof(text) - 1, 0);
 	ssize_t i;
 
-	for (i = 0; i < len; i++)
-		if ((text[i] < ' ' || text[i] > '~') && text[i] != '\n')
+	MUST(len >= 0);
+	text[len] = '\0';
+	for (i = 0; i < len; i += character_bytes(text + i))
+		if ((text[i] < ' ' || text[i] > '~') && text[i] != '\n' &&
+		    !flnet_kana_from_utf8(text + i))
 			must(false, "the output is printable", __FILE__, __LINE__);
 }
 

@@ -125,6 +125,25 @@ def test_names_can_hold_anything():
     assert text.replace("\n", "").isprintable() and r"\x1b[2J" in text
 
 
+def test_names_in_half_width_katakana():
+    line = Line((1, 2)).laps(3)
+    # The model is in full-width Shift_JIS, whose second byte only looks like a katakana.
+    line.node[3].names = ("ﾌﾟﾚｽ<1>".encode("cp932"), "｡ｿﾀﾟ".encode("cp932"), b"\x8b\xb1")
+    line.join(3)
+    capture = save(line.laps(3))
+    for locale, shown in (("C.UTF-8", "ﾌﾟﾚｽ<1>"), ("C", r"\xcc\xdf\xda\xbd<1>")):
+        text = run(f"flnetctl analyze {capture} --html page.html", env={**os.environ, "LC_ALL": locale},
+                   encoding="utf-8").stdout
+        table = [row for row in text.splitlines() if re.match(r" +\d+ .* 192\.168\.250\.\d ", row)]
+        equal([row.split()[1] for row in table], ["-", "-", shown])
+        equal(len({row.index("192.168") for row in table}), 1)
+        equal(rows(read_page(), "nodes")[2][1:4], ["ﾌﾟﾚｽ<1>", "｡ｿﾀﾟ", r"\x8b\xb1"])
+        assert "ﾌﾟﾚｽ<1>" in [label.text for label in read_page().iter("text")]
+    node = analyze(line)["rings"][0]["nodes"][2]
+    equal([node[key] for key in ("name", "name_text", "vendor_text", "model_text")],
+          ["\xcc\xdf\xda\xbd<1>", "ﾌﾟﾚｽ<1>", "｡ｿﾀﾟ", None])
+
+
 def test_the_page_never_replaces_the_capture():
     capture = pcap(Line().laps(3).frames)
     os.symlink(save(capture), "alias")

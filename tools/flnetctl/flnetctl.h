@@ -8,6 +8,7 @@
 #include <stdio.h>
 
 #include "../config/config.h"
+#include "core/kana.h"
 
 /* The exit codes. */
 enum result {
@@ -94,6 +95,7 @@ void json_open(const char *key, char bracket);
 void json_close(char bracket);
 void json_text(const char *key, const char *text);
 void json_bytes(const char *key, const char *bytes, size_t max);
+void json_name(const char *key, const char *name);
 void json_hex(const char *key, const void *bytes, size_t len);
 void json_bool(const char *key, bool value);
 void json_uint(const char *key, uint64_t value);
@@ -119,6 +121,20 @@ void json_upper(uint16_t uls, uint8_t lks);
 void json_station(const struct flnet_station *station);
 uint64_t mean_lateness_ns(const struct flnet_lateness *lateness);
 void json_uint_or_null(const char *key, unsigned int value);
+
+/* names.c. A @name ends at a NUL or after FLNET_NAME_LEN bytes. */
+bool locale_is_utf8(void);
+struct text format_utf8_name(const char *name);
+struct text for_terminal(struct text utf8);
+struct text format_node_name(const char *name);
+int text_columns(const char *text);
+int bytes_for_columns(const char *text, int columns);
+
+/* Our text holds ASCII and half-width katakana in UTF-8. Each character takes one column. */
+static inline int character_bytes(const char *text)
+{
+	return flnet_kana_from_utf8(text) ? FLNET_KANA_UTF8_BYTES : 1;
+}
 
 /* An upgrade leaves the module of flnet 0.1.0 loaded, which has ABI 1. */
 static inline bool is_old_module(const struct flnet_self *self)

@@ -32,8 +32,7 @@ void json_close(char bracket)
 		putchar('\n');
 }
 
-/* The wire names no character set, so each byte stands for the code point of its value. */
-void json_bytes(const char *key, const char *bytes, size_t max)
+static void put_string(const char *key, const char *bytes, size_t max, bool has_kana)
 {
 	size_t i;
 
@@ -45,11 +44,30 @@ void json_bytes(const char *key, const char *bytes, size_t max)
 		if (c == '"' || c == '\\')
 			printf("\\%c", c);
 		else if (c < ' ' || c > '~')
-			printf("\\u%04x", c);
+			printf("\\u%04x", has_kana ? flnet_kana_to_code(c) : c);
 		else
 			putchar(c);
 	}
 	putchar('"');
+}
+
+/* The wire names no character set, so each byte stands for the code point of its value. */
+void json_bytes(const char *key, const char *bytes, size_t max)
+{
+	put_string(key, bytes, max, false);
+}
+
+/* Gives the bytes under @key. KEY_text has the characters, or null if some are unknown. */
+void json_name(const char *key, const char *name)
+{
+	struct text text_key;
+
+	json_bytes(key, name, FLNET_NAME_LEN);
+	snprintf(text_key.s, sizeof(text_key.s), "%s_text", key);
+	if (flnet_name_is_text(name))
+		put_string(text_key.s, name, FLNET_NAME_LEN, true);
+	else
+		json_literal(text_key.s, "null");
 }
 
 void json_text(const char *key, const char *text)

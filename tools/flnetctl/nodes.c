@@ -3,7 +3,7 @@
 #include "flnetctl.h"
 
 #define NAME_WAIT_MS	2000
-#define ROW	"%4s  %-10s %-15s %-8s %-9s %3s %3s  %-8s %-8s %s\n"
+#define ROW	"%4s  %-*s %-15s %-8s %-9s %3s %3s  %-8s %-8s %s\n"
 
 static void describe_self(struct flnet_peer *row, const struct flnet_self *self,
 			  const struct flnet_ring *ring)
@@ -70,14 +70,15 @@ const char *data_state(const struct flnet_peer *row)
 
 static void print_row(const struct flnet_peer *row, bool own)
 {
+	const struct text name = format_node_name(row->name);
 	char node[8], tw[4], mft[4];
 
 	sprintf(node, "%s%u", own ? "*" : "", row->node);
 	sprintf(tw, "%u", row->tw_ms);
 	sprintf(mft, "%u", row->mft_100us);
-	printf(ROW, node, format_name(row->name, FLNET_NAME_LEN).s, format_ip(&row->station).s,
-	       format_span(row->region.area1).s, format_span(row->region.area2).s, tw, mft,
-	       membership(row, own), data_state(row),
+	printf(ROW, node, bytes_for_columns(name.s, FLNET_NAME_LEN), name.s,
+	       format_ip(&row->station).s, format_span(row->region.area1).s,
+	       format_span(row->region.area2).s, tw, mft, membership(row, own), data_state(row),
 	       own || row->flags & FLNET_PEER_IN_RING ? format_upper(row->uls, row->lks).s : "-");
 }
 
@@ -89,9 +90,9 @@ static void json_row(const struct flnet_peer *row, bool own)
 	json_bool("in_ring", row->flags & FLNET_PEER_IN_RING);
 	json_bool("valid", row->flags & FLNET_PEER_VALID);
 	json_bool("overlap", row->flags & FLNET_PEER_OVERLAP || row->lks & FLNET_LKS_OVERLAP);
-	json_bytes("name", row->name, FLNET_NAME_LEN);
-	json_bytes("vendor", row->vendor, FLNET_NAME_LEN);
-	json_bytes("model", row->model, FLNET_NAME_LEN);
+	json_name("name", row->name);
+	json_name("vendor", row->vendor);
+	json_name("model", row->model);
 	json_station(&row->station);
 	json_region(&row->region);
 	json_upper(row->uls, row->lks);
@@ -141,8 +142,8 @@ int command_nodes(struct invocation *run)
 		json_text("reason", flnet_reason_name(self.reason));
 		json_open("nodes", '[');
 	} else {
-		printf(ROW, "NODE", "NAME", "ADDRESS", "AREA1", "AREA2", "TW", "MFT", "STATE",
-		       "DATA", "PROGRAM");
+		printf(ROW, "NODE", FLNET_NAME_LEN, "NAME", "ADDRESS", "AREA1", "AREA2", "TW",
+		       "MFT", "STATE", "DATA", "PROGRAM");
 	}
 	end = rows + take_nodes(rows, run->node, &self, &ring);
 	for (row = rows; row < end; row++) {

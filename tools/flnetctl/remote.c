@@ -100,9 +100,9 @@ static void print_params(unsigned int node, const struct flnet_params *params)
 {
 	if (!want_json) {
 		printf("node       %u, name %s, vendor %s, model %s\n", node,
-		       format_name(params->name, FLNET_NAME_LEN).s,
-		       format_name(params->vendor, FLNET_NAME_LEN).s,
-		       format_name(params->model, FLNET_NAME_LEN).s);
+		       format_node_name(params->name).s,
+		       format_node_name(params->vendor).s,
+		       format_node_name(params->model).s);
 		printf("sends      area1 %s, area2 %s\n", format_span(params->region.area1).s,
 		       format_span(params->region.area2).s);
 		printf("settings   tw %u ms, mft %u us\n", params->tw_ms, params->mft_100us * 100U);
@@ -113,9 +113,9 @@ static void print_params(unsigned int node, const struct flnet_params *params)
 	}
 	json_open(NULL, '{');
 	json_uint("node", node);
-	json_text("name", params->name);
-	json_text("vendor", params->vendor);
-	json_text("model", params->model);
+	json_name("name", params->name);
+	json_name("vendor", params->vendor);
+	json_name("model", params->model);
 	json_region(&params->region);
 	json_uint("tw", params->tw_ms);
 	json_uint("mft", params->mft_100us);

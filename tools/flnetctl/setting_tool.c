@@ -52,12 +52,12 @@ static void print_settings(const char *name, struct wire_region wire, unsigned i
 
 	if (!want_json) {
 		printf("settings   name %s, area1 %s, area2 %s, tw %u ms, mft %u us\n",
-		       format_name(name, FLNET_NAME_LEN).s, format_span(region.area1).s,
+		       format_node_name(name).s, format_span(region.area1).s,
 		       format_span(region.area2).s, tw, mft * 100);
 		return;
 	}
 	json_open("settings", '{');
-	json_bytes("name", name, FLNET_NAME_LEN);
+	json_name("name", name);
 	json_region(&region);
 	json_uint("tw", tw);
 	json_uint("mft", mft);
@@ -71,9 +71,9 @@ static void print_self(const struct self_response *self)
 
 	if (!want_json) {
 		printf("node       %u, name %s, vendor %s, model %s\n", le16toh(self->node),
-		       format_name(self->name, FLNET_NAME_LEN).s,
-		       format_name(self->vendor, FLNET_NAME_LEN).s,
-		       format_name(self->model, FLNET_NAME_LEN).s);
+		       format_node_name(self->name).s,
+		       format_node_name(self->vendor).s,
+		       format_node_name(self->model).s);
 		printf("class      %u, %s\n", node_class, class_name(node_class));
 		printf("ring       %s, own status 0x%02x\n",
 		       lks & FLNET_LKS_PARTICIPATING ? "in" : "out", le16toh(self->own_status));
@@ -84,9 +84,9 @@ static void print_self(const struct self_response *self)
 	}
 	json_uint("node", le16toh(self->node));
 	json_uint("class", node_class);
-	json_bytes("name", self->name, FLNET_NAME_LEN);
-	json_bytes("vendor", self->vendor, FLNET_NAME_LEN);
-	json_bytes("model", self->model, FLNET_NAME_LEN);
+	json_name("name", self->name);
+	json_name("vendor", self->vendor);
+	json_name("model", self->model);
 	json_bool("in_ring", lks & FLNET_LKS_PARTICIPATING);
 	json_uint("own_status", le16toh(self->own_status));
 	json_region(&region);

@@ -42,7 +42,7 @@ static void print_text(const char *device, const struct view *view)
 		printf("WARNING    %s\n", view->warnings.list[i].text);
 
 	printf("node       %u, name %s, on %s, address %s, state %s\n", self->node,
-	       format_name(config->name, FLNET_NAME_LEN).s,
+	       format_node_name(config->name).s,
 	       format_name(config->ifname, sizeof(config->ifname)).s, format_ip(&self->station).s,
 	       flnet_state_name(self->state));
 	printf("sends      area1 %s, area2 %s\n", format_span(self->region.area1).s,
@@ -88,9 +88,9 @@ static void json_settings(const struct flnet_config *config)
 	json_uint("tw", config->tw_ms);
 	json_uint("mft", config->mft_100us);
 	json_uint("slowest_link", config->slowest_link_mbps);
-	json_bytes("name", config->name, FLNET_NAME_LEN);
-	json_bytes("vendor", config->vendor, FLNET_NAME_LEN);
-	json_bytes("model", config->model, FLNET_NAME_LEN);
+	json_name("name", config->name);
+	json_name("vendor", config->vendor);
+	json_name("model", config->model);
 	json_uint("version", config->version);
 	json_bool("monitor", config->flags & FLNET_CONFIG_MONITOR);
 	json_bool("remote_config", config->flags & FLNET_CONFIG_REMOTE);

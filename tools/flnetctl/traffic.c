@@ -35,11 +35,16 @@ int command_send(struct invocation *run)
 int command_vendor(struct invocation *run)
 {
 	uint8_t data[FLNET_MESSAGE_MAX], scode[6];
+	char name[FLNET_NAME_LEN + 1] = "";
+	const char *vendor = run->args[1];
 	struct flnet_request request;
 	size_t len;
 	int error;
 
-	if (strlen(run->args[1]) > FLNET_NAME_LEN)
+	/* Another vendor's name may have any bytes, so what is not text is sent as it is. */
+	if (flnet_name_from_utf8(name, vendor))
+		vendor = name;
+	if (strlen(vendor) > FLNET_NAME_LEN)
 		return fail(RESULT_USAGE, "VENDOR must be 10 characters at most");
 	if (!parse_hex(run->args[2], scode, sizeof(scode), &len) || len != sizeof(scode))
 		return fail(RESULT_USAGE, "SCODE \"%s\" must be 12 hex digits", run->args[2]);
@@ -47,7 +52,7 @@ int command_vendor(struct invocation *run)
 		parse_data(run, run->arg_count > 3 ? run->args[3] : NULL, data, &len);
 	if (error)
 		return error;
-	error = flnet_vendor(run->node, &request, run->args[1], scode, data, len);
+	error = flnet_vendor(run->node, &request, vendor, scode, data, len);
 	if (error || request.node == FLNET_NODE_ALL)
 		return finish_request(run, &request, error);
 

@@ -20,17 +20,17 @@ static struct text node_cell(const struct ring *ring, const struct node *node)
 
 static struct text name_cell(const struct ring *ring, const struct node *node)
 {
-	return format_name(node->names.ndn, FLNET_NAME_LEN);
+	return format_utf8_name(node->names.ndn);
 }
 
 static struct text vendor_cell(const struct ring *ring, const struct node *node)
 {
-	return format_name(node->names.vdn, FLNET_NAME_LEN);
+	return format_utf8_name(node->names.vdn);
 }
 
 static struct text model_cell(const struct ring *ring, const struct node *node)
 {
-	return format_name(node->names.msn, FLNET_NAME_LEN);
+	return format_utf8_name(node->names.msn);
 }
 
 static struct text address_cell(const struct ring *ring, const struct node *node)

@@ -20,7 +20,7 @@ static void open_station(FILE *to, const struct ring *ring, const struct node *n
 	fprintf(to, "<g class=\"station%s%s\"><title>", problems ? " problem" : "",
 		is_member(node) ? "" : " out");
 	page_escape(to, format_line("node %u %s: %s, problems: %llu", node->number,
-				    format_name(node->names.ndn, FLNET_NAME_LEN).s,
+				    format_utf8_name(node->names.ndn).s,
 				    word_state(node), problems).s);
 	fputs("</title>", to);
 }
@@ -52,7 +52,7 @@ static void write_labels(FILE *to, const struct layout *layout, const struct nod
 	if (node->names.ndn[0])
 		write_upright(to, angle, layout->radius + (int)layout->disc + 10,
 			      polar ? "middle" : left ? "end" : "start",
-			      format_name(node->names.ndn, FLNET_NAME_LEN).s);
+			      format_utf8_name(node->names.ndn).s);
 }
 
 static void draw_arrow(FILE *to, const struct layout *layout, double angle)

@@ -74,9 +74,9 @@ static void export_node(const struct ring *ring, const struct node *node)
 	json_open(NULL, '{');
 	json_uint("node", node->number);
 	json_text("state", state_keys[node->state]);
-	json_bytes("name", node->names.ndn, FLNET_NAME_LEN);
-	json_bytes("vendor", node->names.vdn, FLNET_NAME_LEN);
-	json_bytes("model", node->names.msn, FLNET_NAME_LEN);
+	json_name("name", node->names.ndn);
+	json_name("vendor", node->names.vdn);
+	json_name("model", node->names.msn);
 	json_station(&node->station);
 	json_region(&node->region);
 	uint_or_null("tw", node->described, node->tw_ms);

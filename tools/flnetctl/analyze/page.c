@@ -41,10 +41,12 @@ static const char head[] =
 
 void page_escape(FILE *to, const char *text)
 {
-	for (; *text; text++) {
-		const unsigned char c = *text;
+	for (; *text; text += character_bytes(text)) {
+		const unsigned char c = *text, kana = flnet_kana_from_utf8(text);
 
-		if (strchr("<>&\"'", c))
+		if (kana)
+			fprintf(to, "&#%u;", flnet_kana_to_code(kana));
+		else if (strchr("<>&\"'", c))
 			fprintf(to, "&#%u;", c);
 		else
 			putc(c < ' ' || c == 0x7f ? '?' : c, to);

@@ -45,18 +45,30 @@ static void print_findings(const struct analysis *analysis, const struct finding
 			       FINDINGS_PER_KIND);
 }
 
-/* The titles, if there is no @node. */
+/* Returns the title, if there is no @node. */
+static struct text cell_of(const struct column *column, const struct ring *ring,
+			   const struct node *node)
+{
+	struct text title;
+
+	if (node)
+		return for_terminal(column->cell(ring, node));
+	snprintf(title.s, sizeof(title.s), "%s", column->title);
+	return title;
+}
+
 static void print_row(const struct ring *ring, const struct node *node, const int *widths)
 {
 	unsigned int i;
 
 	for (i = 0; i < NODE_COLUMNS; i++) {
 		const struct column *column = &node_columns[i];
+		const struct text cell = cell_of(column, ring, node);
 		const bool last = i == NODE_COLUMNS - 1;
+		const int width = last ? 0 : bytes_for_columns(cell.s, widths[i]);
 
 		if (!column->page_only)
-			printf("%*s%s", last ? 0 : column->numeric ? widths[i] : -widths[i],
-			       node ? column->cell(ring, node).s : column->title,
+			printf("%*s%s", column->numeric ? width : -width, cell.s,
 			       last ? "\n" : "  ");
 	}
 }
@@ -70,7 +82,8 @@ static void print_nodes(const struct ring *ring)
 	for (i = 0; i < NODE_COLUMNS; i++) {
 		widths[i] = (int)strlen(node_columns[i].title);
 		for_each_known(ring, node)
-			widths[i] = max(widths[i], (int)strlen(node_columns[i].cell(ring, node).s));
+			widths[i] = max(widths[i],
+					text_columns(cell_of(&node_columns[i], ring, node).s));
 	}
 	putchar('\n');
 	print_row(ring, NULL, widths);

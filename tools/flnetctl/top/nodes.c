@@ -124,14 +124,26 @@ static void draw_member(struct screen *screen, const struct flnet_peer *node)
 	put(screen, STYLE_PLAIN, "%3u", node->tw_ms);
 }
 
+/* A name with escaped bytes is cut, so that the next column stays in its place. */
+static void draw_name(struct screen *screen, const char *name)
+{
+	const struct text text = format_node_name(name);
+	const int next = screen->column + FLNET_NAME_LEN + 1;
+
+	put(screen, STYLE_PLAIN, "%.*s", bytes_for_columns(text.s, FLNET_NAME_LEN), text.s);
+	pad_to(screen, next);
+}
+
 static void draw_row(struct screen *screen, const struct model *model,
 		     const struct flnet_peer *node)
 {
 	const bool own = is_own_node(&model->self, node->node);
 
 	put(screen, own ? STYLE_OWN : STYLE_PLAIN, "%c%3u", own ? '*' : ' ', node->node);
-	put(screen, STYLE_PLAIN, " %-10.10s %-8s%-10s", format_name(node->name, FLNET_NAME_LEN).s,
-	    format_span(node->region.area1).s, format_span(node->region.area2).s);
+	put(screen, STYLE_PLAIN, " ");
+	draw_name(screen, node->name);
+	put(screen, STYLE_PLAIN, "%-8s%-10s", format_span(node->region.area1).s,
+	    format_span(node->region.area2).s);
 	if (node->flags & FLNET_PEER_IN_RING) {
 		draw_member(screen, node);
 	} else {
@@ -141,9 +153,9 @@ static void draw_row(struct screen *screen, const struct model *model,
 	}
 	if (screen->columns >= 120) {
 		pad_to(screen, 79);
-		put(screen, STYLE_PLAIN, "%-16s%-11.10s%.10s", format_ip(&node->station).s,
-		    format_name(node->vendor, FLNET_NAME_LEN).s,
-		    format_name(node->model, FLNET_NAME_LEN).s);
+		put(screen, STYLE_PLAIN, "%-16s", format_ip(&node->station).s);
+		draw_name(screen, node->vendor);
+		draw_name(screen, node->model);
 	}
 	end_line(screen);
 }

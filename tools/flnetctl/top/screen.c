@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Lines of text, cut to the screen and scrolled. Nothing but printable ASCII gets through. */
+/*
+ * Lines of text, cut to the screen and scrolled. Only printable ASCII gets through, and
+ * half-width katakana in a UTF-8 locale.
+ */
 #include "top.h"
 
 #define COLUMNS_MAX	500
@@ -9,20 +12,22 @@ void put(struct screen *screen, enum style style, const char *format, ...)
 	const bool scrolls = screen->fixed && screen->line >= screen->fixed;
 	const int row = screen->line - (scrolls ? screen->scroll : 0);
 	const int room = min_t(int, screen->columns, COLUMNS_MAX) - screen->column;
-	char text[COLUMNS_MAX + 1], *c;
+	char text[COLUMNS_MAX * FLNET_KANA_UTF8_BYTES + 1], *c;
+	int columns = 0;
 	va_list args;
 
 	if (room <= 0)
 		return;
 	va_start(args, format);
-	vsnprintf(text, room + 1, format, args);
+	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	for (c = text; *c; c++)
-		if (*c < ' ' || *c > '~')
+	for (c = text; *c && columns < room; c += character_bytes(c), columns++)
+		if ((*c < ' ' || *c > '~') && !(flnet_kana_from_utf8(c) && locale_is_utf8()))
 			*c = '?';
+	*c = '\0';
 	if (row < screen->rows && (!scrolls || row >= screen->fixed))
 		screen->emit(row, screen->column, style, text);
-	screen->column += (int)(c - text);
+	screen->column += columns;
 }
 
 void put_run(struct screen *screen, enum style style, char c, int count)

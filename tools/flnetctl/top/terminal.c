@@ -5,6 +5,7 @@
 #ifdef HAVE_CURSES
 #define NCURSES_NOMACROS
 #include <curses.h>
+#include <locale.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -147,6 +148,9 @@ bool run_in_terminal(struct model *model, const struct invocation *run)
 	SCREEN *terminal;
 
 	catch_interrupt();
+	/* ncurses takes the encoding of katakana from the locale. */
+	if (locale_is_utf8())
+		setlocale(LC_CTYPE, "");
 	terminal = newterm(NULL, stdout, stdin);
 	if (!terminal) {
 		note("the terminal type \"%s\" is unknown: set TERM for a live view",

@@ -35,7 +35,8 @@ static void print_text(int row, int column, enum style style, const char *text)
 
 	for (; at_row < row; at_row++, at_column = 0)
 		putchar('\n');
-	at_column += printf("%*s%s", column - at_column, "", text);
+	at_column += printf("%*s", column - at_column, "") + text_columns(text);
+	fputs(text, stdout);
 }
 
 /* Every page but the first, which only has parts of the others. */
