@@ -37,10 +37,11 @@ def tshark(capture, *arguments, load=("-X", "lua_script:" + SCRIPT)):
     """With a home of its own, so that the user's preferences and plugins stay out."""
     with open("in.pcap", "wb") as file:
         file.write(capture)
-    home = {"PATH": os.environ["PATH"], "HOME": os.getcwd()}
+    home = {"PATH": os.environ["PATH"], "HOME": os.getcwd(), "LC_ALL": "C.UTF-8"}
     # For root, Wireshark 4.4 loads no script of the user's. In a user namespace we are not root.
     not_root = [] if os.geteuid() else ["unshare", "--user"]
-    done = run([*not_root, "tshark", "-n", "-r", "in.pcap", *load, *arguments], timeout=600, env=home)
+    done = run([*not_root, "tshark", "-n", "-r", "in.pcap", *load, *arguments], timeout=600, env=home,
+               encoding="utf-8")
     assert "Lua" not in done.stderr, done.stderr
     return done.stdout
 
@@ -168,6 +169,39 @@ def test_acks_of_every_layout():
           ["2|256|5|0x12345678|7"])
 
 
+def test_a_last_cyclic_frame_may_hold_only_acks():
+    def only_acks(size, count=1, m_ctl=0x0800, a_num=None, **more):
+        block = bytes([0, a_num or count, 0, 0]) + bytes.fromhex("0100fdf7 00010005 12345678 00000007") * count
+        return udp(frame(65001, block, at24=m_ctl, at50=size, **more))
+
+    acks = [only_acks(10), only_acks(18, 2), only_acks(10, at6=104), only_acks(64), only_acks(64, at6=212),
+            only_acks(8, 2), only_acks(10, m_ctl=0x0020), only_acks(600, at56=0x0202)]
+    equal(table(pcap(acks), "not _ws.expert.severity == error", "r_seq area2.address"),
+          ["7|", "7,7|", "7|", "7|", "7|", "7,7|", "7|", "7|"])
+    data = [only_acks(10, m_ctl=0), only_acks(10, m_ctl=0x0100), only_acks(10, m_ctl=0x0020, a_num=2)]
+    equal(table(pcap(data), "not _ws.expert", "r_seq area2.address"), ["|640"] * 3)
+    equal(table(pcap([only_acks(64, a_num=2), only_acks(600, at56=0x0102)]), "flnet.bad.tfl", "r_seq"), [""] * 2)
+
+
+def test_one_pad_byte_may_follow_an_odd_bsize():
+    capture = pcap([udp(frame(12000, data) + pad, 55001) for data, pad in ((b"abc", b"!"), (b"ab", b"!"), (b"a", b"!!"))])
+    equal(table(capture, "not _ws.expert", "data"), ["616263"])
+    equal(table(capture, "flnet.bad.bsize", "bsize"), ["66", "65"])
+
+
+def test_a_parameter_write_may_end_after_the_areas():
+    capture = pcap([udp(frame(65008, words(what, 100, 4, 256, 8)), 55001) for what in (1, 3)])
+    equal(table(capture, "not _ws.expert", "param.set param.c_ad2 param.c_sz2"), ["0x0001|256|8"])
+    equal(table(capture, "flnet.bad.body", "param.set"), ["0x0003"])
+
+
+def test_names_in_half_width_katakana():
+    names = b"".join(name.ljust(10) for name in ("ﾌﾟﾚｽ-1".encode("cp932"), "｡ｿﾀﾟ".encode("cp932"), b"\x8b\xb1"))
+    line, = table(pcap([udp(frame(65002, names + bytes(2)), 55002)]), 'flnet.ndn == "ﾌﾟﾚｽ-1"', "vdn msn info")
+    equal(line.replace("\\\\", "\\").split("|")[:2], ["｡ｿﾀﾟ", r"\x8b\xb1"])
+    contains(line, '"ﾌﾟﾚｽ-1" (｡ｿﾀﾟ ')
+
+
 def test_preferences_move_the_assumed_bits():
     capture = pcap([udp(frame(12000, at24=0x4000, at52=0x0021), 55001), with_acks("0100fdf7", m_ctl=0x2000),
                     udp(frame(12000, at14=255, at24=0x8000), 55001)])
@@ -232,7 +266,7 @@ def test_bad_frames_get_expert_info():
         ("tcd", udp(OMRON, 55001)), ("tcd", udp(frame(65212), 55001)), ("area", udp(edit(OMRON, at44=509))),
         ("area", udp(edit(OMRON, at48=65535))), ("cbn", udp(edit(OMRON, at56=0x0201))),
         ("tbn", udp(edit(OMRON, at56=0x0100))), ("tbn", udp(edit(OMRON, at40=65001, at56=0x0102))),
-        ("bsize", udp(OMRON[:100])), ("bsize", udp(edit(OMRON[:100], at58=100))),
+        ("bsize", udp(OMRON[:100])), ("bsize", udp(edit(OMRON[:102], at58=102))),
         ("tfl", udp(edit(OMRON, at6=202))), ("tfl", udp(edit(OMRON, at4=0xffff))),
         ("tfl", udp(frame(12000, at6=65), 55001)), ("body", udp(frame(65207, bytes(10)), 55001)),
         ("body", udp(frame(65211, b"\x30\x04\x13\x7fID"), 55001)),

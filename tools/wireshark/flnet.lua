@@ -345,9 +345,15 @@ local function extract(value, mask)
 end
 
 -- Bytes from the wire may be anything. What is shown is printable ASCII, without padding.
+-- Among such characters, 0xa1 to 0xdf are half-width katakana, and are shown in UTF-8.
 local function printable(bytes)
-	return (bytes:match("^[^\0]*"):gsub(" +$", ""):gsub(".", function(c)
-		if c:byte() < 32 or c:byte() > 126 or c == "\\" then
+	bytes = bytes:match("^[^\0]*"):gsub(" +$", "")
+	local is_text = not bytes:find("[^ -~\161-\223]")
+	return (bytes:gsub(".", function(c)
+		if is_text and c:byte() > 126 then
+			return c:byte() < 0xc0 and "\239\189" .. c or
+				"\239\190" .. string.char(c:byte() - 0x40)
+		elseif c:byte() < 32 or c:byte() > 126 or c == "\\" then
 			return ("\\x%02x"):format(c:byte())
 		end
 	end))
@@ -551,13 +557,17 @@ local function add_areas(f, offset)
 	end
 end
 
+local function is_ack_size(size)
+	return size % ACK_ENTRY_BYTES == ACK_HEAD_BYTES and
+		size <= ACK_HEAD_BYTES + ACKS_MAX * ACK_ENTRY_BYTES
+end
+
 -- JEM 1479 9.3.2, 10.2. Returns the size of the ACK block, or nil and the field at fault.
 local function measure_block(f, total)
 	local acks, data = f.tfl - HEADER_BYTES - total, total - (f.tbn - 1) * BLOCK_BYTES
 	if f.tbn ~= math.max(math.ceil(total / BLOCK_BYTES), 1) then
 		return nil, "tbn"
-	elseif acks < 0 or acks > ACK_HEAD_BYTES + ACKS_MAX * ACK_ENTRY_BYTES or
-		acks > 0 and acks % ACK_ENTRY_BYTES ~= ACK_HEAD_BYTES then
+	elseif acks < 0 or acks > 0 and not is_ack_size(acks) then
 		return nil, "tfl"
 	elseif f.cbn < f.tbn then
 		acks, data = 0, BLOCK_BYTES
@@ -568,6 +578,21 @@ local function measure_block(f, total)
 	return acks
 end
 
+-- A node that keeps its data back may send ACKs alone, with any TFL. If the frame @fits_data
+-- too, RPL decides. Any other bit than BCT may be the RPL of another dialect.
+local function has_only_acks(f, fits_data)
+	local size = f.length - HEADER_BYTES
+	if f.cbn ~= f.tbn or size == ACK_HEAD_BYTES or not is_ack_size(size) then
+		return false
+	end
+	local counted = f.captured > HEADER_BYTES + 1 and
+		f.tvb(HEADER_BYTES + 1, 1):uint() == math.floor(size / ACK_ENTRY_BYTES)
+	if not fits_data then
+		return counted
+	end
+	return has(f.m_ctl, masks.rpl) or counted and has(f.m_ctl, bit.bnot(masks.bct))
+end
+
 local function measure_cyclic(f)
 	local total, token = 2 * (f.c_sz1 + f.c_sz2), f.tcd == TOKEN
 	if f.tbn == 0 or f.tbn > BLOCKS_MAX then
@@ -575,7 +600,11 @@ local function measure_cyclic(f)
 	elseif f.cbn == 0 or f.cbn > f.tbn or token and f.cbn ~= f.tbn then
 		return nil, "cbn"
 	elseif f.length > HEADER_BYTES or total == 0 then
-		return measure_block(f, total)
+		local acks, fault = measure_block(f, total)
+		if has_only_acks(f, acks == 0) then
+			return f.length - HEADER_BYTES
+		end
+		return acks, fault
 	elseif token and f.separate_token and (f.tbn ~= 1 or f.tfl ~= HEADER_BYTES) then
 		return nil, f.tbn ~= 1 and "tbn" or "tfl"
 	end
@@ -796,13 +825,20 @@ end
 local REGION = " c_ad1 c_sz1 c_ad2 c_sz2 "
 local SLAVE = " slave input input_size output output_size input_status output_status "
 
+-- A request that changes only the region may end before the name.
+local function parameter_write(f, offset)
+	local short = f.length == offset + 10 and f.captured >= offset + 2 and
+		f.tvb(offset, 2):le_uint() == 1
+	record("param", "set" .. REGION .. (short and "" or "ndn"))(f, offset)
+end
+
 -- JEM 1479 10.3.2 and 10.5 to 10.12. The data of any other TCD is shown as bytes.
 local BODIES = {
 	[65003] = byte_block, [65203] = byte_block, [65004] = byte_block, [65204] = byte_block,
 	[65005] = word_block, [65205] = word_block, [65006] = word_block, [65206] = word_block,
 	[65207] = record("param", "ndn vdn msn" .. REGION ..
 		"tw mft lks p_type uls rct rmt rmt_max rmt_min"),
-	[65008] = record("param", "set" .. REGION .. "ndn"),
+	[65008] = parameter_write,
 	[65211] = profile,
 	[65213] = log,
 	[65018] = record("io", "setting slaves lock_id lock_timeout" .. SLAVE .. "2"),
@@ -916,6 +952,10 @@ local function check_frame(f, kind, pinfo)
 	if not is_node(f.sna) then
 		complain(f, "bad.node", f.items.sa)
 	end
+	-- A device that sends whole words adds a byte to an odd BSIZE.
+	if to_ring and f.bsize % 2 == 1 and f.bsize > HEADER_BYTES and f.length == f.bsize + 1 then
+		f.length, f.captured = f.bsize, math.min(f.captured, f.bsize)
+	end
 	-- JEM 1479 10.4 to 10.13: the frames of Ver.3 and of the command server have BSIZE 0.
 	local request = SERVICES[f.tcd - RESPONSE] and f.tcd - RESPONSE or f.tcd
 	if f.bsize ~= f.length and (f.bsize ~= 0 or to_ring and request < SOLICITATION) then
@@ -955,7 +995,7 @@ local function dissect_frame(tvb, pinfo, root)
 	end
 	pinfo.cols.protocol:set("FL-net")
 	pinfo.cols.info:set(table.concat(f.info, ", "))
-	return f.captured
+	return tvb:len()
 end
 
 local function starts_frame(tvb)
