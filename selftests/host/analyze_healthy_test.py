@@ -3,9 +3,10 @@
 """flnetctl analyze raises no alarm on a healthy ring, however poorly it was captured."""
 import itertools
 import random
+import struct
 
-from captures import (MS, S, START, TOKEN, TRIGGER, US, Frame, Line, analyze, delayed, findings, merged, pcap,
-                      ring_of, save, udp)
+from captures import (MS, S, START, TOKEN, TRIGGER, US, Frame, Line, analyze, delayed, findings, header, merged,
+                      pcap, ring_of, save, udp)
 from host import contains, equal, main, run
 
 
@@ -176,6 +177,32 @@ def test_messages_in_every_ack_layout_seen_or_hidden():
         equal((findings(ring), ring["messages"]), ([], {
             "sent": 4, "delivered": 4, "failed": 0, "unconfirmed": 0, "hidden": 4 * hidden, "resends": 0,
             "broadcasts": 1}))
+
+
+def test_a_last_cyclic_frame_that_holds_only_acks():
+    """With 10 words, the region is as long as the ACK block, and only RPL tells the two apart."""
+    for version, words, tfl in itertools.product((1, 2), (10, 64), (84, 104, 64 + 20 + 128)):
+        line = Line(version=version)
+        line.node[2].area1, line.node[2].area2 = (0, 0), (1000, words)
+        line.laps(3).exchange(1, 2, 1)
+        (frame,) = [frame for frame in line.frames if frame.packet[28 + 24] == 0x08]
+        payload = bytearray(frame.packet[28:28 + 84])
+        struct.pack_into(">I", payload, 4, tfl)
+        struct.pack_into(">H", payload, 58, 84)
+        frame.packet = udp(frame.packet[12:16], frame.packet[16:20], 55000, bytes(payload))
+        ring = ring_of(line.laps(3))
+        equal((findings(ring), ring["gaps"], ring["messages"]["delivered"]), ([], 0, 1))
+
+
+def test_a_pad_byte_and_a_short_parameter_write():
+    for tcd, data, pad in ((12000, b"abc", b"\0"), (65008, struct.pack("<5H", 1, 100, 4, 256, 8), b"")):
+        line = Line().laps(3)
+        line.exchange(1, 2, 1, tcd=tcd)
+        (frame,) = [frame for frame in line.frames if frame.tcd == tcd]
+        payload = header(line.node[1], 2, tcd, len(data), seq=1, m_ctl=0x02000000) + data + pad
+        frame.packet = udp(frame.packet[12:16], frame.packet[16:20], 55001, payload)
+        ring = ring_of(line)
+        equal((findings(ring), ring["messages"]["delivered"], ring["messages"]["hidden"]), ([], 1, 0))
 
 
 def test_an_ack_that_cannot_be_read_is_no_failure():
