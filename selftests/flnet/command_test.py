@@ -216,6 +216,15 @@ def test_a_name_in_katakana_is_set_and_outlasts_the_module():
         equal(ask(65007)[1][:20], b"\xdb\xce\xde\xaf\xc4".ljust(10, b"\0") + b"\xc0\xc5\xb6".ljust(10, b"\0"))
 
 
+def test_a_short_parameter_write_and_a_pad_byte_are_accepted():
+    with daemon(SERVER + MASTER), client() as peer:
+        equal([ask(65008, words(what, 8, 2, 0, 0))[0] for what in (3, 1)], [1, 0])
+        equal(ctl("status")["area1"], {"address": 8, "words": 2})
+        odd = request(65015, b"abc")
+        peer.send(odd[:58] + struct.pack(">H", len(odd)) + odd[60:] + b"!")
+        equal(outcome(peer.recv(2000), 65015), (0, b"abc"))
+
+
 def test_a_parameter_write_over_the_ring_is_stored_too():
     with daemon(SERVER + MASTER + PLC):
         ctl("-d flnet1 status --wait 10")

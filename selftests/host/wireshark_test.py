@@ -178,7 +178,7 @@ def test_a_last_cyclic_frame_may_hold_only_acks():
             only_acks(8, 2), only_acks(10, m_ctl=0x0020), only_acks(600, at56=0x0202)]
     equal(table(pcap(acks), "not _ws.expert.severity == error", "r_seq area2.address"),
           ["7|", "7,7|", "7|", "7|", "7|", "7,7|", "7|", "7|"])
-    data = [only_acks(10, m_ctl=0), only_acks(10, m_ctl=0x0100), only_acks(10, m_ctl=0x0020, a_num=2)]
+    data = [only_acks(10, m_ctl=0), only_acks(10, m_ctl=0x0100), only_acks(10, a_num=2)]
     equal(table(pcap(data), "not _ws.expert", "r_seq area2.address"), ["|640"] * 3)
     equal(table(pcap([only_acks(64, a_num=2), only_acks(600, at56=0x0102)]), "flnet.bad.tfl", "r_seq"), [""] * 2)
 

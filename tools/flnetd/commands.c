@@ -64,18 +64,20 @@ static void change_settings(struct exchange *exchange, struct flnet_change *chan
 /* Names may come padded with spaces. */
 static void write_params(struct exchange *exchange)
 {
-	const struct flnet_param_request *request = (const void *)exchange->request.data;
-	const unsigned int what = le16toh(request->what);
+	struct flnet_param_request request;
+	const bool is_whole = flnet_param_request_parse(&request, exchange->request.data,
+							exchange->request.data_bytes);
+	const unsigned int what = le16toh(request.what);
 	struct flnet_change change = {
 		.what = (what & FLNET_PARAM_REGION ? BOTH_AREAS : 0) |
 			(what & FLNET_PARAM_NAME ? FLNET_SET_NAME : 0),
 		.region = region_from_wire((struct wire_region){
-			request->c_ad1, request->c_sz1, request->c_ad2, request->c_sz2
+			request.c_ad1, request.c_sz1, request.c_ad2, request.c_sz2
 		}),
 	};
 
-	flnet_name_copy(change.name, request->name);
-	if (!what || what > (FLNET_PARAM_REGION | FLNET_PARAM_NAME))
+	flnet_name_copy(change.name, request.name);
+	if (!is_whole || !what || what > (FLNET_PARAM_REGION | FLNET_PARAM_NAME))
 		refuse(exchange);
 	else
 		change_settings(exchange, &change);
@@ -212,7 +214,7 @@ static const struct command {
 	{ FLNET_TCD_WORD_READ, 0, FLNET_MESSAGE_MAX, false, ANY_CLASS, ask_node },
 	{ FLNET_TCD_WORD_WRITE, 0, FLNET_MESSAGE_MAX, true, ANY_CLASS, ask_node },
 	{ FLNET_TCD_PARAM_READ, 0, FLNET_MESSAGE_MAX, false, ANY_CLASS, ask_node },
-	{ FLNET_TCD_PARAM_WRITE, sizeof(struct flnet_param_request),
+	{ FLNET_TCD_PARAM_WRITE, offsetof(struct flnet_param_request, name),
 	  sizeof(struct flnet_param_request), true, ANY_CLASS, write_params },
 	{ FLNET_TCD_STOP, 0, FLNET_MESSAGE_MAX, true, ANY_CLASS, ask_node },
 	{ FLNET_TCD_RUN, 0, FLNET_MESSAGE_MAX, true, ANY_CLASS, ask_node },
@@ -286,10 +288,8 @@ static bool is_offered(const struct exchange *exchange, const struct command *co
 		(exchange->policy->write && config->flags & FLNET_CONFIG_REMOTE));
 }
 
-static bool is_well_formed(const struct flnet_frame *request, const uint8_t *bytes, size_t len)
+static bool is_well_formed(const struct flnet_frame *request, unsigned int bsize, size_t len)
 {
-	const unsigned int bsize = be16toh(((const struct flnet_header *)bytes)->bsize);
-
 	return request->tfl == len && len <= COMMAND_FRAME_MAX && (!bsize || bsize == len) &&
 	       request->seq;
 }
@@ -298,12 +298,16 @@ enum progress exchange_begin(struct exchange *exchange, const uint8_t *bytes, si
 {
 	struct flnet_frame *request = &exchange->request;
 	const struct command *command = commands;
+	unsigned int bsize;
 
 	/* Never a response to a response, or two servers would keep each other busy. */
 	if (len < FLNET_HEADER_BYTES || !flnet_frame_parse_command(request, bytes) ||
 	    request->tcd < FLNET_TCD_SERVICE_FIRST ||
 	    request->tcd >= FLNET_TCD_TOKEN + FLNET_TCD_RESPONSE || !find_node(exchange))
 		return IGNORED;
+	bsize = be16toh(((const struct flnet_header *)bytes)->bsize);
+	if (request->tfl == bsize && flnet_has_pad_byte(bsize, len))
+		len = bsize;
 	request->data_bytes = len - FLNET_HEADER_BYTES;
 	exchange->response.head = (struct flnet_message_head){
 		.address = request->m_add,
@@ -312,7 +316,7 @@ enum progress exchange_begin(struct exchange *exchange, const uint8_t *bytes, si
 	while (command->run && command->tcd != request->tcd)
 		command++;
 
-	if (!is_well_formed(request, bytes, len))
+	if (!is_well_formed(request, bsize, len))
 		refuse(exchange);
 	else if (!is_offered(exchange, command))
 		exchange->response.head.result = FLNET_RESULT_UNIMPLEMENTED;

@@ -590,7 +590,10 @@ local function has_only_acks(f, fits_data)
 	if not fits_data then
 		return counted
 	end
-	return has(f.m_ctl, masks.rpl) or counted and has(f.m_ctl, bit.bnot(masks.bct))
+	local names_node = f.captured >= HEADER_BYTES + 12 and
+		f.tvb(HEADER_BYTES + 8, 3):uint() == 0x000100
+	return counted and (has(f.m_ctl, masks.rpl) or
+		names_node and has(f.m_ctl, bit.bnot(masks.bct)))
 end
 
 local function measure_cyclic(f)
@@ -601,7 +604,7 @@ local function measure_cyclic(f)
 		return nil, "cbn"
 	elseif f.length > HEADER_BYTES or total == 0 then
 		local acks, fault = measure_block(f, total)
-		if has_only_acks(f, acks == 0) then
+		if total > 0 and has_only_acks(f, acks == 0) then
 			return f.length - HEADER_BYTES
 		end
 		return acks, fault

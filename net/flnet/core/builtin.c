@@ -79,7 +79,7 @@ void flnet_builtin_param_write(struct flnet_core *core, struct flnet_response *r
 			       const u8 *data, u16 length)
 {
 	const struct flnet_config *config = &core->status->self.config;
-	struct flnet_param_request request = {};
+	struct flnet_param_request request;
 	struct flnet_region region;
 	u16 what = 0;
 
@@ -87,10 +87,7 @@ void flnet_builtin_param_write(struct flnet_core *core, struct flnet_response *r
 		response->job.message.head.result = FLNET_RESULT_UNIMPLEMENTED;
 		return;
 	}
-	memcpy(&request, data, min_t(size_t, length, sizeof(request)));
-	/* A request that changes only the region may end before the name. */
-	if (length == sizeof(request) || (length == offsetof(typeof(request), name) &&
-					  le16_to_cpu(request.what) == FLNET_PARAM_REGION))
+	if (flnet_param_request_parse(&request, data, length))
 		what = read_request(&request, &region);
 	/* A slave's region is allocated. */
 	if (what & FLNET_PARAM_REGION && config->node_class >= FLNET_CLASS_FLEXIBLE_SLAVE)

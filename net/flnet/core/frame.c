@@ -252,8 +252,7 @@ static __always_inline enum flnet_fault check_size(struct flnet_frame *frame,
 	if (!flnet_is_node(frame->sna))
 		return FLNET_FAULT_NODE;
 	if (unlikely(bsize != len)) {
-		/* A device that sends whole words adds a byte to an odd BSIZE. */
-		if (bsize % 2 && bsize > FLNET_HEADER_BYTES && len == bsize + 1U)
+		if (flnet_has_pad_byte(bsize, len))
 			len = bsize;
 		/* JEM 1479 10.4.1: a solicitation frame leaves BSIZE at 0. */
 		else if (bsize || frame->kind != FLNET_KIND_SOLICITATION)

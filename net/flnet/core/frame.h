@@ -121,6 +121,16 @@ struct flnet_param_request {
 #define FLNET_PARAM_REGION	0x01
 #define FLNET_PARAM_NAME	0x02
 
+/* A request that changes only the region may end before the name. */
+static inline bool flnet_param_request_parse(struct flnet_param_request *request, const void *data,
+					     size_t len)
+{
+	memset(request, 0, sizeof(*request));
+	memcpy(request, data, min_t(size_t, len, sizeof(*request)));
+	return len == sizeof(*request) || (len == offsetof(struct flnet_param_request, name) &&
+					   le16_to_cpu(request->what) == FLNET_PARAM_REGION);
+}
+
 /* JEM 1479 figure 112. An IO allocation frame has the same, with 0 for the lock. */
 struct flnet_io_entry {
 	__le16 slave, input, input_words, output, output_words, input_status, output_status;
@@ -234,6 +244,12 @@ static inline bool flnet_regions_equal(const struct flnet_region *a, const struc
 static inline unsigned int flnet_blocks(unsigned int bytes)
 {
 	return bytes ? DIV_ROUND_UP(bytes, FLNET_BLOCK_BYTES) : 1;
+}
+
+/* A device that sends whole words adds a byte to an odd BSIZE. */
+static inline bool flnet_has_pad_byte(unsigned int bsize, size_t len)
+{
+	return bsize % 2 && bsize > FLNET_HEADER_BYTES && len == bsize + 1;
 }
 
 static inline bool flnet_is_node(unsigned int number)
