@@ -117,7 +117,8 @@ void flnet_token_watch(struct flnet_core *core, u8 holder)
  * holds are short, or the two are passed at the same moment, that may never happen.
  * So after a sign of a second, the highest node, whose token always yields, holds it
  * for a varying time. In a small ring two tokens can look like one to all but the
- * node that got the copy, and with Ver.1 to that node too.
+ * node that got the copy, and with Ver.1 to that node too. But another vendor's device takes
+ * a varying lap for a loaded one (9.3.3 b), so beside such a device the node waits for a sign.
  */
 static u64 first_frame_delay_ns(struct flnet_core *core)
 {
@@ -129,7 +130,7 @@ static u64 first_frame_delay_ns(struct flnet_core *core)
 
 	if (core->token.uneven_turns)
 		core->token.uneven_turns--;
-	else if (self->config.version != 1)
+	else if (self->config.version != 1 || core->peers.has_device)
 		return mft_ns;
 	if (ring->peers >= SMALL_RING && ring->next_node > self->node)
 		return mft_ns;
