@@ -214,6 +214,8 @@ TEST_F(ring, skipped_it_joins_again)
 	peer_admit(line);
 	EXPECT_EQ(2, COUNT(line, JOINS));
 	EXPECT_EQ(1, COUNT(line, LEAVES_SKIPPED));
+	EXPECT_EQ(v_seq, SELF(line)->v_seq);
+	ASSERT_EQ(0, flnet_rejoin(line->node));
 	EXPECT_NE(v_seq, SELF(line)->v_seq);
 }
 

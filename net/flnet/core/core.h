@@ -56,7 +56,7 @@ struct flnet_arrival {
 };
 
 struct flnet_join {
-	u32 old_v_seq;		/* ours before this attempt */
+	u32 old_v_seq;		/* ours before the last start */
 	u8 laps;		/* e) tokens to the lowest node so far */
 	u8 lone_rounds;		/* d) rounds in a row that nobody answered */
 	u16 told_mode;		/* d) in our request */

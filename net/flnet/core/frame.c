@@ -79,8 +79,10 @@ static __always_inline enum flnet_fault check_block(struct flnet_frame *frame)
 /* Whether the frame's bytes are as many as an ACK block has, and its A_NUM says so too. */
 static bool could_be_acks(const u8 *bytes, unsigned int len)
 {
-	return len > FLNET_ACK_HEAD_BYTES && is_ack_size(len) &&
-	       ((const struct flnet_ack_block *)bytes)->a_num == len / FLNET_ACK_ENTRY_BYTES;
+	const struct flnet_ack_block *block = (const void *)bytes;
+
+	return len > FLNET_ACK_HEAD_BYTES && is_ack_size(len) && !block->a_ver &&
+	       block->a_num == len / FLNET_ACK_ENTRY_BYTES;
 }
 
 static void take_as_acks(struct flnet_frame *frame)
@@ -121,7 +123,7 @@ static bool has_sound_entries(const struct flnet_ack_block *block)
 		if (r_na & ~(FLNET_ADDRESS_PREFIX | 0xff) || !flnet_is_node(r_na & 0xff))
 			return false;
 	}
-	return !block->a_ver;
+	return true;
 }
 
 /**

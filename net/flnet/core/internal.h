@@ -105,6 +105,7 @@ void flnet_self_reason(struct flnet_core *core, enum flnet_reason reason);
 void flnet_self_flag(struct flnet_core *core, u8 own_status, bool set);
 void flnet_self_other_version(struct flnet_core *core, u8 node);
 void flnet_self_give_up_region(struct flnet_core *core, u8 node);
+void flnet_self_start(struct flnet_core *core);
 void flnet_self_reset(struct flnet_core *core);
 void flnet_self_update(struct flnet_core *core);
 void flnet_self_report_change(struct flnet_core *core);

@@ -63,6 +63,7 @@ void flnet_join_restart(struct flnet_core *core, enum flnet_reason reason)
 void flnet_join_initialize(struct flnet_core *core)
 {
 	core->join.lone_rounds = 0;
+	flnet_self_start(core);
 	flnet_self_flag(core, U8_MAX, false);
 	flnet_self_other_version(core, 0);
 	flnet_join_restart(core, FLNET_REASON_JOINING);

@@ -115,11 +115,25 @@ void flnet_self_give_up_region(struct flnet_core *core, u8 node)
 	flnet_pace_update(core);
 }
 
+/*
+ * JEM 1479 9.3.3 e): a node takes a new V_SEQ when it starts. It keeps that if it only drops
+ * out of its ring, because each receiver discards the next 1:n message after a change.
+ */
+void flnet_self_start(struct flnet_core *core)
+{
+	struct flnet_self *self = &core->status->self;
+	const u32 random = flnet_host_random(core);
+
+	core->join.old_v_seq = self->v_seq;
+	flnet_table_open(&self->seq);
+	self->v_seq = random ? random : 1;
+	flnet_table_close(&self->seq);
+}
+
 /* Prepares for a new attempt to join. */
 void flnet_self_reset(struct flnet_core *core)
 {
 	struct flnet_self *self = &core->status->self;
-	const u32 random = flnet_host_random(core);
 	struct flnet_region region;
 	bool is_new;
 
@@ -135,8 +149,6 @@ void flnet_self_reset(struct flnet_core *core)
 	self->overlap_node = 0;
 	self->own_status &= ~FLNET_OWN_DUPLICATE;
 	memset(&self->duplicate, 0, sizeof(self->duplicate));
-	core->join.old_v_seq = self->v_seq;
-	self->v_seq = random ? random : 1;
 	derive_and_close(core);
 	flnet_pace_update(core);
 
