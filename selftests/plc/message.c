@@ -25,10 +25,12 @@ bool plc_send(struct plc *plc, const struct plc_message *message)
 }
 
 /* JEM 1479 7.3.5 has one SEQ for each destination. It goes on after a failure too. */
-static void finish(struct plc *plc)
+static void finish(struct plc *plc, bool succeeded)
 {
 	uint32_t *seq = &plc->next_seq[plc->queue[plc->queue_head].node];
 
+	if (plc->host.finished)
+		plc->host.finished(plc->host.context, &plc->queue[plc->queue_head], succeeded);
 	*seq = *seq + 1 ?: 1;
 	plc->queue_head = (plc->queue_head + 1) % PLC_QUEUE_LENGTH;
 	plc->queue_count--;
@@ -41,7 +43,7 @@ static void resend_or_fail(struct plc *plc)
 	plc->awaits_ack = false;
 	if (plc->transmissions > MAX_RESENDS) {
 		plc->count.messages_failed++;
-		finish(plc);
+		finish(plc, false);
 	}
 }
 
@@ -80,7 +82,7 @@ size_t plc_transmit_message(struct plc *plc)
 	plc->sent_ms = clock_ms(plc);
 	plc->tokens_since_sent = 0;
 	if (to_everyone)
-		finish(plc);
+		finish(plc, true);
 	return size;
 }
 
@@ -142,7 +144,7 @@ void plc_on_acks(struct plc *plc, const uint8_t *block)
 			plc->count.foreign_acks++;
 		} else if (status == STATUS_OK) {
 			plc->count.messages_acked++;
-			finish(plc);
+			finish(plc, true);
 		} else {
 			resend_or_fail(plc);
 		}

@@ -103,6 +103,7 @@ struct plc_config {
 	unsigned int reaction_us;	/* The first frame comes no sooner after the token. */
 	unsigned int clock_phase_ns;	/* The millisecond clock ticks this much early. */
 	uint32_t v_seq;			/* The host gives a new value for each start. */
+	bool rct_rounds_down;		/* The standard does not say how to round RCT. */
 	bool zero_m_add;		/* A block response has M_ADD 0. */
 	struct plc_dialect dialect;
 	enum plc_role role;
@@ -128,6 +129,8 @@ struct plc_host {
 	/* This optional function gets each new message, requests and responses included. */
 	void (*deliver)(void *context, const struct plc_message *message);
 	void *context;
+	/* This optional function gets each own message when the device has finished with it. */
+	void (*finished)(void *context, const struct plc_message *message, bool succeeded);
 };
 
 struct plc_counters {

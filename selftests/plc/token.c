@@ -95,8 +95,13 @@ static void remove_silent_nodes(struct plc *plc)
 		list_members(plc);
 }
 
+static unsigned int fifth_of_rmt_ms(const struct plc *plc)
+{
+	return (plc->rmt_ms + (plc->config.rct_rounds_down ? 0 : 4)) / 5;
+}
+
 /*
- * JEM 1479 8.7.4 and 8.7.5. Choice: RMT is at least 1 ms and RCT is rounded up, or a fast ring
+ * JEM 1479 8.7.4 and 8.7.5. Choice: RMT is at least 1 ms and RCT is longer, or a fast ring
  * could send no message. Our own message also makes a loaded lap, as Hitachi's manual has it.
  */
 static void measure_lap(struct plc *plc)
@@ -104,7 +109,7 @@ static void measure_lap(struct plc *plc)
 	if (plc->own_tokens++) {
 		plc->rmt_ms = clock_ms(plc) - plc->token_ms ?: 1;
 		if (!plc->lap_has_message)
-			plc->quiet_rct_ms = (plc->rmt_ms * 12 + 9) / 10;
+			plc->quiet_rct_ms = plc->rmt_ms + (fifth_of_rmt_ms(plc) ?: 1);
 	} else {
 		plc->count.joins++;
 	}
