@@ -38,12 +38,13 @@ $(out)/plc_test: $(patsubst %.c,$(out)/sim/%.o,selftests/plc/plc_test.c $(plc_so
 	$(call say,LD)$(CC) $(sanitize) -o $@ $^
 
 # The scenarios: under the sanitizers, and without them for long runs.
-scenario_sources := $(wildcard selftests/scenario/*.c) $(core_sources) $(sim_host) $(test_lib)
+scenario_sources := $(wildcard selftests/scenario/*.c) $(plc_sources) $(core_sources) \
+	$(sim_host) $(test_lib)
 
 $(out)/scenarios: $(scenario_sources:%.c=$(out)/sim/%.o)
 	$(call say,LD)$(CC) $(sanitize) -o $@ $^
 
-$(out)/scenarios-fast: $(scenario_sources) $(wildcard net/flnet/core/*.h selftests/s*/*.h)
+$(out)/scenarios-fast: $(scenario_sources) $(wildcard net/flnet/core/*.h selftests/[ps]*/*.h)
 	$(call say,LD)$(CC) -std=gnu11 $(includes) -Iselftests/lib -O2 -g -flto -fno-strict-aliasing \
 		-o $@ $(filter %.c,$^)
 

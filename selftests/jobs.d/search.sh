@@ -3,7 +3,7 @@
 # The seeded searches for faults that run on the host, and the proof that they can find some.
 
 quick="$quick scenarios"
-rest="$rest fuzz planted coverage more_scenarios"
+rest="$rest fuzz planted coverage more_scenarios mixed"
 
 job_scenarios() {
 	record plc .build/plc_test
@@ -12,6 +12,11 @@ job_scenarios() {
 
 job_more_scenarios() {
 	record next .build/scenarios 100 500
+}
+
+job_mixed() {
+	record faults .build/scenarios --mixed 0 300
+	record compare .build/scenarios --compare 0 200
 }
 
 job_planted() {

@@ -3,8 +3,6 @@
 #include "scenario.h"
 
 #define FREEZE_MAX_NS	(2000 * MS)
-/* TDT and PAT, in which nodes that start together form a ring. */
-#define START_UP_NS	(4200 * MS)
 #define TICK_NS		(20 * MS)
 
 static void restart(struct box *box)
@@ -30,15 +28,12 @@ static void stall_timer(struct box *box)
 	box->timer_stalled_until_ns = freeze_end_ns(box);
 }
 
-static void rejoin(struct box *box)
-{
-	flnet_core_rejoin(&box->node->core, sim_now);
-	box_called(box);
-}
-
 static void pull_or_plug(struct box *box)
 {
 	box->unplugged = !box->unplugged;
+	/* A strict device does not notice. */
+	if (box->plc)
+		return;
 	if (box->unplugged)
 		flnet_core_stop(&box->node->core, sim_now, FLNET_REASON_NO_CARRIER);
 	else
@@ -68,7 +63,7 @@ static void claim_region(struct box *box)
 	struct actor stranger = actor(box->config.node % FLNET_NODE_MAX + 1);
 	struct wire wire;
 
-	if (SELF(box->node)->reason || flnet_region_bytes(region) > FLNET_BLOCK_BYTES ||
+	if (box->plc || SELF(box->node)->reason || flnet_region_bytes(region) > FLNET_BLOCK_BYTES ||
 	    PEER(box->node, stranger.number)->flags & FLNET_PEER_KNOWN || box->deaf_until_ns)
 		return;
 	stranger.mode = SELF(box->node)->mode;
@@ -92,7 +87,7 @@ static const struct {
 	{ "freezes", freeze, true },
 	{ "freezes", freeze, true },
 	{ "has its timer held up", stall_timer, true },
-	{ "is told to rejoin", rejoin, true },
+	{ "is told to rejoin", box_rejoin, true },
 	{ "has its cable pulled or plugged", pull_or_plug, true },
 	{ "sees the line split", partition },
 	{ "sees the line heal", heal },
@@ -104,7 +99,7 @@ static void strike(void)
 	struct box *box = &plan.box[below(plan.count)];
 	const unsigned int i = below(ARRAY_SIZE(faults));
 
-	if (faults[i].needs_node && !box->node)
+	if (faults[i].needs_node && !is_on(box))
 		return;
 	trace("node %u %s", box->config.node, faults[i].name);
 	faults[i].strike(box);
@@ -126,7 +121,7 @@ static void power_up(void)
 	}
 }
 
-/* Returns when the last fault is over. Nodes that have crashed may stay off. */
+/* Returns when the last fault is over. Nodes that have crashed may stay off, except a master. */
 static void end_faults(void)
 {
 	unsigned int live = 0;
@@ -137,13 +132,13 @@ static void end_faults(void)
 	trace("the faults stop");
 	heal(NULL);
 	for_each_box(box)
-		live += box->node && !is_monitor(box);
+		live += is_on(box) && !is_monitor(box);
 	for_each_box(box) {
-		if (!box->node && (live < 2 || chance(50))) {
+		if (!is_on(box) && (live < 2 || box == plan.master || chance(50))) {
 			box_start(box);
 			live++;
 		}
-		if (box->node && box->unplugged)
+		if (is_on(box) && box->unplugged)
 			pull_or_plug(box);
 		end_ns = max(end_ns, max(box->deaf_until_ns, box->timer_stalled_until_ns));
 	}
@@ -155,7 +150,8 @@ void run_faults(void)
 	/* In half of the scenarios, the faults wait until a ring can have formed. */
 	const bool calm_start = chance(50);
 	const unsigned int percent_a_tick = below(12), messages_a_tick = below(3);
-	u64 end_ns = sim_now + START_UP_NS;
+	/* A master that is alone with flexible slaves needs a second attempt. */
+	u64 end_ns = sim_now + START_UP_NS * (plan.master && chance(50) ? 2 : 1);
 	unsigned int i;
 
 	plan.faults_end_ns = calm_start ? 0 : FLNET_NEVER;

@@ -32,9 +32,8 @@ static unsigned int choose_count(void)
 }
 
 /* Exactly @count of the numbers, rising. */
-static void choose_numbers(unsigned int count)
+void choose_numbers(unsigned int count, unsigned int highest)
 {
-	const unsigned int highest = chance(50) ? FLNET_NODE_MAX : min_t(int, 2 * count, 254);
 	unsigned int number, chosen = 0;
 
 	for (number = 1; chosen < count; number++)
@@ -93,20 +92,44 @@ static unsigned int choose_rate(void)
 	return chance(50) ? 0 : 1 + below(chance(70) ? 1300 : 20000);
 }
 
+void choose_frame_faults(void)
+{
+	const unsigned int members = plan.count - is_monitor(&plan.box[plan.count - 1]);
+
+	plan.loss = choose_rate();
+	plan.own_loss = choose_rate();
+	plan.doubling = choose_rate();
+	plan.delaying = choose_rate();
+	plan.delay_ns = chance(50) ? 3 * plan.lap_ns / members : 300 * MS;
+	trace("latency %llu ns, jitter %llu ns; of 65536 frames %u lost, %u lost to one, %u doubled, %u delayed by up to %llu ns",
+	      plan.latency_ns, plan.jitter_ns, plan.loss, plan.own_loss, plan.doubling,
+	      plan.delaying, plan.delay_ns);
+}
+
+void seed_random(u64 seed)
+{
+	state = seed;
+	state = below(U64_MAX);
+}
+
+void begin_plan(u64 seed)
+{
+	memset(plan.box, 0, plan.count * sizeof(plan.box[0]));
+	plan.seed = seed;
+	plan.lap_ns = 0;
+	plan.all_tw_ns = 0;
+	seed_random(seed);
+}
+
 void make_plan(u64 seed)
 {
 	struct flnet_config *config;
 	unsigned int count, version;
 	struct box *box;
 
-	memset(plan.box, 0, plan.count * sizeof(plan.box[0]));
-	plan.seed = seed;
-	plan.lap_ns = 0;
-	plan.all_tw_ns = 0;
-	state = seed;
-	state = below(U64_MAX);
+	begin_plan(seed);
 	count = choose_count();
-	choose_numbers(count);
+	choose_numbers(count, chance(50) ? FLNET_NODE_MAX : min_t(int, 2 * count, 254));
 	choose_regions(count);
 	choose_times(count);
 	plan.count = count;
@@ -124,12 +147,5 @@ void make_plan(u64 seed)
 			config->mft_100us, version + (version == 2 && chance(20)), is_monitor(box));
 		trace("%s", box->settings);
 	}
-	plan.loss = choose_rate();
-	plan.own_loss = choose_rate();
-	plan.doubling = choose_rate();
-	plan.delaying = choose_rate();
-	plan.delay_ns = chance(50) ? 3 * plan.lap_ns / count : 300 * MS;
-	trace("latency %llu ns, jitter %llu ns; of 65536 frames %u lost, %u lost to one, %u doubled, %u delayed by up to %llu ns",
-	      plan.latency_ns, plan.jitter_ns, plan.loss, plan.own_loss, plan.doubling,
-	      plan.delaying, plan.delay_ns);
+	choose_frame_faults();
 }

@@ -34,6 +34,20 @@ FAULTS = (
     ("a_dead_node_is_never_dropped", "peers.c", "if (peers->heard != core->status->ring.peers) {", "if (false) {",
      "wrong node table"),
 )
+# The same for mixed rings, with the arguments that find each fault.
+MIXED_FAULTS = (
+    ("rct_follows_laps_with_messages", "token.c", "if (token->message_in_lap) {",
+     "if (token->message_in_lap && core->status->ring.lap % 16) {", "messages out against", "--compare 0 70"),
+    ("the_declared_tw_is_only_the_setting", "pace.c", "if (tw_ms < self->config.tw_ms ||", "if (true ||",
+     "tokens lost against", "--compare 0 30"),
+    ("seq_starts_again_after_a_rejoin", "jobs.c", "flnet_jobs_fail(core, node, ENETDOWN);",
+     "flnet_jobs_fail(core, node, ENETDOWN);\n\t\troute->last_seq = 0;", "messages lost on receipt against",
+     "--compare 0 60"),
+    ("frames_are_spaced_for_the_own_link", "pace.c", "core->peers.has_device ? FLNET_SLOWEST_MBPS : 0", "0",
+     "within MFT", "--mixed 0 3000"),
+    ("a_master_in_a_ring_solicits_no_slave", "solicit.c", "if (is_missing(core, node)) {", "if (false) {",
+     "never solicited", "--mixed 0 3000"),
+)
 CC = ["cc", "-std=gnu11", "-O1", "-fno-strict-aliasing", "-D_GNU_SOURCE",
       *(f"-I{TOP}/{path}" for path in ("uapi", "tools/include", "net/flnet", "net/flnet/core", "selftests/lib"))]
 BUILT = f"{TOP}/.build/planted"
@@ -44,12 +58,15 @@ def build_sound_objects():
     for stale in glob.glob(f"{BUILT}/*.o"):
         os.remove(stale)
     sources = [name for pattern in ("net/flnet/core/*.c", "selftests/scenario/*.c", "selftests/lib/*.c",
-                                    "selftests/sim/sim.c", "selftests/sim/checks.c")
-               for name in glob.glob(f"{TOP}/{pattern}")]
-    run(CC + ["-c"] + sources, cwd=BUILT, timeout=600)
+                                    "selftests/sim/sim.c", "selftests/sim/checks.c", "selftests/plc/*.c")
+               for name in glob.glob(f"{TOP}/{pattern}")
+               if not name.endswith(("plc/main.c", "plc/console.c", "_test.c"))]
+    run(CC + ["-c"] + [name for name in sources if "/selftests/plc/" not in name], cwd=BUILT, timeout=600)
+    # Some of the strict device's files have the same names as the core's.
+    run(CC + ["-r", "-o", "plc.o"] + [name for name in sources if "/selftests/plc/" in name], cwd=BUILT, timeout=600)
 
 
-def plant(file, sound, faulty, verdict):
+def plant(file, sound, faulty, verdict, arguments="0 3000"):
     with open(f"{TOP}/net/flnet/core/{file}") as source:
         text = source.read()
     equal(text.count(sound), 1)
@@ -57,12 +74,14 @@ def plant(file, sound, faulty, verdict):
         copy.write(text.replace(sound, faulty))
     others = [name for name in glob.glob(f"{BUILT}/*.o") if not name.endswith(f"/{file[:-1]}o")]
     run(CC + ["-o", "scenarios", file] + others, timeout=600)
-    report = run("./scenarios 0 3000", 1, timeout=600).stdout
+    report = run(f"./scenarios {arguments}", 1, timeout=600).stdout
     contains(report, verdict)
+    print(next(line for line in report.splitlines() if verdict in line))
+    if arguments.startswith("--compare"):
+        return
     # The seed that it prints shows the same.
-    equal(run(f"./scenarios {report.split()[-1]} 1", 1, timeout=600).stdout, report)
-    print(report.splitlines()[1])
+    equal(run(f"{report.split('replay this with ')[-1]} 1", 1, timeout=600).stdout, report)
 
 
 build_sound_objects()
-main({f"test_{name}": lambda fault=fault: plant(*fault) for name, *fault in FAULTS})
+main({f"test_{name}": lambda fault=fault: plant(*fault) for name, *fault in FAULTS + MIXED_FAULTS})

@@ -15,7 +15,7 @@ static u64 streak_start_ns;
 
 static bool is_live(const struct box *box)
 {
-	return box->node && !is_monitor(box);
+	return is_on(box) && !is_monitor(box);
 }
 
 void recovery_saw_token(const struct box *box, unsigned int dna)
@@ -38,24 +38,48 @@ void recovery_saw_token(const struct box *box, unsigned int dna)
  * The lap under way, three to drop a silent node and one to tell its predecessor
  * make five. A node that is out may then sit through a hopeless attempt to join,
  * which 3CWT ends. It either calls a new ring, or watches a running one for four
- * laps, asks, and is let in within two more.
+ * laps, asks, and is let in within two more. A flexible slave can start on that only
+ * when its master is in the ring and SFTWT has passed.
  */
 static u64 bound_ns(void)
 {
 	const u64 clear_ns = 5 * (plan.all_tw_ns + plan.lap_ns);
 	const u64 join_ns = TDT_NS + TRWT_NS + PAT_NS + PWT_NS + 6 * plan.lap_ns;
+	const bool solicits = plan.master && plan.master->device.role == PLC_FLEXIBLE_MASTER;
 
-	return clear_ns + PWT_NS + CWT3_NS + 2 * join_ns;
+	return clear_ns + PWT_NS + CWT3_NS + 2 * join_ns + (solicits ? SFTWT_NS + join_ns : 0);
+}
+
+static bool has_span_of(const struct box *box, const struct box *other, int area,
+			struct flnet_span span)
+{
+	unsigned int word;
+
+	for (word = span.address; word < span.address + span.words; word++)
+		if (word_in(box, area, word) != word_in(other, area, word))
+			return false;
+	return true;
 }
 
 static bool has_words_of(const struct box *box, const struct box *other)
 {
 	const struct flnet_span a = other->config.region.area1, b = other->config.region.area2;
-	const struct flnet_memory *here = box->node->memory, *there = other->node->memory;
 
-	return !memcmp(here->area1 + a.address, there->area1 + a.address, 2 * a.words) &&
-	       !memcmp(here->area2 + b.address, there->area2 + b.address, 2 * b.words) &&
-	       (!b.words || PEER(box->node, other->config.node)->flags & FLNET_PEER_VALID);
+	return has_span_of(box, other, 0, a) && has_span_of(box, other, 1, b) &&
+	       (!b.words || box->plc ||
+		PEER(box->node, other->config.node)->flags & FLNET_PEER_VALID);
+}
+
+static bool has_right_table(const struct box *box, unsigned int live)
+{
+	if (box->plc)
+		return box->plc->member_count == live - 1;
+	return RING(box->node)->peers == live - !is_monitor(box) && tables_agree(box->node);
+}
+
+static unsigned int master_of(const struct box *box)
+{
+	return box->plc ? box->plc->master : box->node->status->allocation.master;
 }
 
 /* Returns what is not so yet, and of which node. */
@@ -63,14 +87,17 @@ static const char *flaw(unsigned int live, const struct box **box)
 {
 	const struct box *other;
 
+	for_each_box(*box)
+		if (is_on(*box) && (*box)->device.role == PLC_FLEXIBLE_SLAVE &&
+		    master_of(*box) != plan.master->config.node)
+			return "is a slave that was never solicited";
 	for_each_box(*box) {
-		const struct sim_node *node = (*box)->node;
-
-		if (!node)
+		if (!is_on(*box))
 			continue;
-		if (SELF(node)->reason != (is_monitor(*box) ? FLNET_REASON_MONITORING : 0))
+		if (is_monitor(*box) ? SELF((*box)->node)->reason != FLNET_REASON_MONITORING :
+				       !is_in_ring(*box))
 			return "is in no ring";
-		if (RING(node)->peers != live - !is_monitor(*box) || !tables_agree(node))
+		if (!has_right_table(*box, live))
 			return "has a wrong node table";
 		if ((*box)->unfinished)
 			return "has a message without an outcome";
@@ -80,7 +107,7 @@ static const char *flaw(unsigned int live, const struct box **box)
 		return "is in a ring that does not have just one token";
 	for_each_box(*box)
 		for_each_box(other)
-			if ((*box)->node && is_live(other) && other != *box &&
+			if (is_on(*box) && is_live(other) && other != *box &&
 			    !has_words_of(*box, other))
 				return "lacks a peer's words";
 	return NULL;
