@@ -105,7 +105,7 @@ TEST_F(cable, trigger_and_request)
 TEST_F(node, cyclic_frames_acks_and_the_token)
 {
 	const struct wire message = peer_message(line, 12000, "", 0);
-	uint8_t acks[20] = { 0, 1, 0, 0, FLNET_ACK_NOT_READY, 0, 0x27, 0x10, 0, 1, 0, 9 };
+	uint8_t acks[20] = { 0, 1, 0, 0, FLNET_ACK_NOT_READY, 0, 0x2e, 0xe0, 0, 1, 0, 9 };
 	size_t frame;
 
 	peer_tell(line, message);

@@ -242,7 +242,7 @@ TEST_F(ring, claims)
 	ASSERT_EQ(0, flnet_claim(other, 12000, 12010));
 	ASSERT_EQ(0, flnet_claim(other, 65016, 65016));
 	EXPECT_EQ(-EADDRINUSE, flnet_claim(other, 0, 59999));
-	EXPECT_EQ(-EADDRINUSE, flnet_claim(line->node, 12010, 10020));
+	EXPECT_EQ(-EADDRINUSE, flnet_claim(line->node, 12010, 12020));
 	EXPECT_EQ(-EPROTONOSUPPORT, flnet_claim(other, 65015, 65015));
 	EXPECT_EQ(-EPROTONOSUPPORT, flnet_claim(other, 59999, 60000));
 	EXPECT_EQ(-ENOENT, flnet_release(line->node, 12000, 12010));
