@@ -88,13 +88,15 @@ TEST_F(cable, the_dialect_can_be_set)
 	EXPECT_EQ(0x21, MODE(&line->turn.frame[0].wire));
 }
 
-TEST_F(ring, every_dialect_is_understood)
+TEST_F(cable, every_dialect_is_understood)
 {
 	static const uint32_t m_ctl[] = { 0x02000000, 0x40000000, 0x80000000, 0 };
 	static const uint16_t modes[] = { 0x8200, 0x8310, 0x0082, 0x0021 };
 	struct wire wire;
 	int i;
 
+	line_add(line, "dialect=fixed");
+	peer_admit(line);
 	for (i = 0; i < 4; i++) {
 		line->peer.mode = modes[i];
 		submit(line->node, message_to(9, 12000, ""));

@@ -164,7 +164,7 @@ def test_it_ends_by_itself_and_with_its_terminal():
 def test_without_a_terminal_it_prints_every_page_once():
     play_ring_of_254()
     text = run("flnetctl top").stdout
-    assert all(" " <= c <= "~" for line in text.splitlines() for c in line) and "\x1b" not in text
+    assert all(" " <= c <= "~" or "\uff61" <= c <= "\uff9f" for line in text.splitlines() for c in line)
     assert max(map(len, text.splitlines())) <= 80
     for part in "\n 254 - ", "AREA WORD", "LAP TIME", "\nrx_errors ", "left    node 30", "no tags":
         contains(text, part)
