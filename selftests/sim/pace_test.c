@@ -239,6 +239,7 @@ TEST(an_rct_from_a_late_lap_does_not_last_while_it_sends)
 TEST(a_newcomer_to_a_busy_ring_starves_nobody)
 {
 	struct sim_node *ring[3] = { sim_add("node=1"), sim_add("node=2") };
+	const struct flnet_message_head to_all = { .node = 255 };
 	unsigned int count = 2, step, n;
 
 	sim_run(4500 * MS);
@@ -247,7 +248,7 @@ TEST(a_newcomer_to_a_busy_ring_starves_nobody)
 			ring[count++] = sim_add("node=3");
 		for (n = 0; n < count; n++)
 			if (!ring[n]->last_job || ring[n]->last_job->ended_ns)
-				sim_submit(ring[n], (struct flnet_message_head){ .node = 255 }, NULL);
+				sim_submit(ring[n], to_all, NULL);
 		sim_run(50 * US);
 	}
 	for (n = 0; n < count; n++)
