@@ -137,7 +137,7 @@ TEST(a_turn_that_cannot_fit_the_old_tw_is_tried_only_once)
 	sim_now += 60 * MS;
 	sim_run_to(node, FLNET_STATE_TOKEN_WAIT);
 	sim_turn(node, &peer, 5);
-	sim_now += 10 * MS;
+	sim_now += 15 * MS;
 	sim_run_to(node, FLNET_STATE_TOKEN_WAIT);
 	EXPECT_EQ(TOKEN, TCD(sim_last()));
 	EXPECT_EQ(1, COUNT(node, HOLD_TIMEOUTS));
