@@ -26,7 +26,7 @@ $(out)/sim/%.o: %.c selftests/build.mk
 $(sim_tests): %: %.o $(sim_objects)
 	$(call say,LD)$(CC) $(sanitize) -pthread -o $@ $^ $(LDLIBS)
 
-$(out)/sim/selftests/sim/library_test: LDLIBS = -Wl,--wrap=ioctl
+$(out)/sim/selftests/sim/library_test: LDLIBS = -Wl,--wrap=ioctl,--wrap=clock_gettime
 
 # The strict device, which shares no code with the core.
 plc_program := $(addprefix selftests/plc/,main.c console.c)

@@ -6,6 +6,8 @@
 #include "plant.h"
 
 #define WORDS		1500
+#define OUTPUTS		256
+#define RT_RUNTIME	"/proc/sys/kernel/sched_rt_runtime_us"
 /* These run in real time, on a host that may be busy. */
 #define PATIENCE_S	400
 
@@ -213,6 +215,95 @@ TEST_F_TIMEOUT(cable, many_threads_call_both_ways_and_each_gets_its_own_answer, 
 		EXPECT_STREQ("", failed ?: "");
 	}
 	plant_close(&plant);
+}
+
+static void *spin_on_cpu_0(void *unused)
+{
+	run_on(0);
+	set_priority(0, 80);
+	while (!__atomic_load_n(&stop, __ATOMIC_RELAXED))
+		;
+	return NULL;
+}
+
+/* Without PREEMPT_RT no program can hold the timer up, and the kernel marks the words itself. */
+TEST_F_TIMEOUT(cable, old_words_are_not_valid_while_a_program_starves_the_timer, PATIENCE_S)
+{
+	const unsigned long runtime_us = number_printed_by("cat " RT_RUNTIME);
+	struct flnet_snapshot snapshot;
+	uint16_t words[20];
+	pthread_t spinner;
+
+	run_on(1);
+	line_add(line, "cpu=0 tw=255");
+	peer_admit(line);
+	ASSERT_EQ(20, flnet_snapshot(line->node, 9, &snapshot, words, 20));
+	ASSERT_TRUE(snapshot.flags & FLNET_PEER_VALID);
+
+	write_file(RT_RUNTIME, "-1");
+	ASSERT_EQ(0, pthread_create(&spinner, NULL, spin_on_cpu_0, NULL));
+	sleep_ms(1100);
+	flnet_snapshot(line->node, 9, &snapshot, words, 20);
+	__atomic_store_n(&stop, true, __ATOMIC_RELAXED);
+	pthread_join(spinner, NULL);
+	shell("echo %ld >" RT_RUNTIME, (long)runtime_us);
+	EXPECT_FALSE(snapshot.flags & FLNET_PEER_VALID);
+}
+
+/* Writes the outputs of slave 1, all alike. The second thread has transactions of its own. */
+static void *write_outputs(void *in_transaction)
+{
+	uint16_t value = !!in_transaction, outputs[OUTPUTS];
+	int error, i;
+
+	run_on(!!in_transaction);
+	while (!__atomic_load_n(&stop, __ATOMIC_RELAXED)) {
+		value += 2;
+		for (i = 0; i < OUTPUTS; i++)
+			outputs[i] = value;
+		if (in_transaction && value & 2)
+			MUST(!flnet_begin(line->node, -1));
+		error = flnet_master_write(line->node, 1, outputs, OUTPUTS);
+		MUST(!error || error == -EBUSY);
+		if (in_transaction && value & 2)
+			MUST(!flnet_commit(line->node));
+		/* A snapshot of the own words succeeds only while they stand still. */
+		if (value % 32 < 2)
+			usleep(100);
+	}
+	return NULL;
+}
+
+TEST_F_TIMEOUT(cable, threads_that_share_a_handle_write_whole_outputs, PATIENCE_S)
+{
+	static const struct flnet_allocation allocation = { .count = 1, .io[0] = {
+		.slave = FLNET_IO_FLEXIBLE | 1, .input = 300, .input_words = 4,
+		.output = 0, .output_words = OUTPUTS, .input_status = FLNET_IO_AREA2 | 4000,
+		.output_status = FLNET_IO_AREA2,
+	} };
+	unsigned int changes = 0, torn = 0, i;
+	struct flnet_snapshot snapshot;
+	static uint16_t words[2048];
+	const uint64_t end_ns = now_ns() + 1500 * MS;
+	pthread_t writers[2];
+	uint16_t last = 0;
+
+	line_add(line, "node=100 version=3 class=4");
+	ASSERT_EQ(0, flnet_allocate(line->node, &allocation));
+	for (i = 0; i < 2; i++)
+		ASSERT_EQ(0, pthread_create(&writers[i], NULL, write_outputs, i ? line : NULL));
+	while (now_ns() < end_ns || changes < 50) {
+		if (flnet_snapshot(line->node, 100, &snapshot, words, 2048) < 0)
+			continue;
+		torn += !!memcmp(words, words + 1, (OUTPUTS - 1) * sizeof(*words));
+		changes += words[0] != last;
+		last = words[0];
+	}
+	__atomic_store_n(&stop, true, __ATOMIC_RELAXED);
+	for (i = 0; i < 2; i++)
+		pthread_join(writers[i], NULL);
+	EXPECT_EQ(0, torn)
+		TH_LOG("in %u images", changes);
 }
 
 static void *offer_tokens(void *unused)

@@ -19,6 +19,7 @@ static struct flnet_status status = {
 	.self = { .node = 1, .region = { { 0, OWN_WORDS1 }, { 0, OWN_WORDS2 } } },
 	.peer[2] = {
 		.flags = FLNET_PEER_KNOWN | FLNET_PEER_IN_RING | FLNET_PEER_VALID,
+		.data_ns = INT64_MAX,	/* so that its words never grow old */
 		.region = { { 8, 8 }, { 100, 100 } },
 	},
 	.peer[254] = { .flags = FLNET_PEER_KNOWN, .region = { { 500, 12 }, { 8000, 192 } } },

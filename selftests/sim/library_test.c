@@ -65,6 +65,13 @@ int __wrap_ioctl(int fd, unsigned long command, void *argument)
 	return errno ? -1 : 0;
 }
 
+/* The library sees the simulator's clock. */
+int __wrap_clock_gettime(clockid_t clock, struct timespec *now)
+{
+	*now = (struct timespec){ sim_now / NSEC_PER_SEC, sim_now % NSEC_PER_SEC };
+	return 0;
+}
+
 #define RESPOND(bytes)	memcpy(response, bytes, response_len = sizeof(bytes) - 1)
 #define HAS_DATA(wire, bytes) \
 	((wire)->len == 64 + sizeof(bytes) - 1 && !memcmp(&(wire)->b[64], bytes, sizeof(bytes) - 1))
@@ -130,6 +137,56 @@ TEST_F(ring, a_peers_words_and_tables_are_read_in_the_order_of_the_host)
 	flnet_get_peer(own, 9, &table);
 	EXPECT_EQ(576, table.region.area2.address);
 	EXPECT_EQ(0, memcmp(&table.station.ip, "\xc0\xa8\xfa\x09", 4));
+}
+
+/* How many of the library's three views say that @number's words are valid. */
+static int says_valid(unsigned int number)
+{
+	struct flnet_peer table = {}, tables[1] = {};
+	struct flnet_snapshot snapshot;
+	uint16_t words[20];
+
+	MUST(flnet_snapshot(own, number, &snapshot, words, 20) > 0);
+	if (number == peer.number) {
+		flnet_get_peer(own, number, &table);
+		flnet_get_peers(own, tables, 1);
+	}
+	return !!(snapshot.flags & FLNET_PEER_VALID) + !!(table.flags & FLNET_PEER_VALID) +
+	       !!(tables->flags & FLNET_PEER_VALID);
+}
+
+TEST_F(ring, words_are_too_old_after_a_second_even_if_the_kernel_stands_still)
+{
+	next_block();
+	sim_now += 990 * MS;
+	EXPECT_EQ(3, says_valid(9));
+	EXPECT_EQ(1, says_valid(5));
+	sim_now += 20 * MS;
+	ASSERT_TRUE(PEER(nodes[0], 9)->flags & FLNET_PEER_VALID);
+	EXPECT_EQ(0, says_valid(9));
+	EXPECT_EQ(0, says_valid(5));
+}
+
+TEST_F(ring, in_a_slow_ring_words_may_be_as_old_as_rct)
+{
+	next_block();
+	RING(nodes[0])->rct_ns = 2400 * MS;
+	sim_now += 2390 * MS;
+	EXPECT_EQ(3, says_valid(9));
+	sim_now += 20 * MS;
+	EXPECT_EQ(0, says_valid(9));
+}
+
+TEST(a_handle_for_a_command_server_has_no_ring)
+{
+	struct flnet *remote;
+	uint16_t word;
+
+	ASSERT_EQ(0, flnet_connect(&remote, "127.0.0.1", 0));
+	EXPECT_EQ(-ENOTTY, flnet_wait_ring(remote, 0));
+	EXPECT_EQ(-ENOTTY, flnet_read(remote, 2, 0, &word, 1));
+	EXPECT_EQ(-ENOTTY, flnet_read_bit(remote, 1, 0, 0));
+	flnet_close(remote);
 }
 
 TEST_F(ring, blocks_of_words_are_swapped_and_blocks_of_bytes_are_not)
@@ -201,6 +258,13 @@ TEST(a_master_runs_a_slave)
 	/* The state is 3, and the type says 16 inputs and 32 outputs. */
 	EXPECT_EQ(0, memcmp(&master->memory->area2[status.io.input_status & ~FLNET_IO_AREA2],
 			    "\x03\x00\x8f\x9f", 4));
+
+	/* Both kernels stand still, and neither side goes on with the other's old words. */
+	sim_now += 1100 * MS;
+	EXPECT_EQ(FLNET_SLAVE_NO_MASTER, flnet_slave_exchange(slave, &input, outputs));
+	EXPECT_EQ(0, outputs[1]);
+	ASSERT_EQ(1, flnet_master_read(master, 2, &status, &input, 1));
+	EXPECT_FALSE(status.flags & FLNET_SLAVE_VALID || input);
 	flnet_slave_close(slave);
 }
 

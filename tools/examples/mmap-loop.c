@@ -14,9 +14,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <time.h>
 #include <unistd.h>
 
-static void print_input(const volatile struct flnet_memory *memory, const struct flnet_peer *peer)
+static __u64 now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+	return now.tv_sec * 1000000000ULL + now.tv_nsec;
+}
+
+static void print_input(const volatile struct flnet_memory *memory,
+			const struct flnet_status *status, const struct flnet_peer *peer)
 {
 	unsigned int seq, value = 0;
 	struct flnet_span span;
@@ -26,7 +36,7 @@ static void print_input(const volatile struct flnet_memory *memory, const struct
 	do {
 		seq = flnet_seq_begin(&peer->seq);
 		span = peer->region.area2;
-		valid = peer->flags & FLNET_PEER_VALID && span.words;
+		valid = flnet_peer_flags(status, peer, now_ns()) & FLNET_PEER_VALID && span.words;
 		if (valid)
 			value = le16toh(memory->area2[span.address % FLNET_AREA2_WORDS]);
 	} while (flnet_seq_retry(&peer->seq, seq));
@@ -71,7 +81,7 @@ int main(int argc, char **argv)
 
 		printf("node %u sends %u", status->self.node, count);
 		for (node = FLNET_NODE_MIN; node <= FLNET_NODE_MAX; node++)
-			print_input(memory, &status->peer[node]);
+			print_input(memory, status, &status->peer[node]);
 		putchar('\n');
 		fflush(stdout);
 	}

@@ -5,8 +5,8 @@
 #define NAME_WAIT_MS	2000
 #define ROW	"%4s  %-*s %-15s %-8s %-9s %3s %3s  %-8s %-8s %s\n"
 
-static void describe_self(struct flnet_peer *row, const struct flnet_self *self,
-			  const struct flnet_ring *ring)
+static void describe_self(struct flnet_peer *row, const struct flnet *node,
+			  const struct flnet_self *self, const struct flnet_ring *ring)
 {
 	*row = (struct flnet_peer){
 		.flags = FLNET_PEER_FRESH,
@@ -24,7 +24,8 @@ static void describe_self(struct flnet_peer *row, const struct flnet_self *self,
 	};
 	if (self->reason == FLNET_REASON_NONE)
 		row->flags |= FLNET_PEER_IN_RING;
-	if (self->reason == FLNET_REASON_NONE && self->lks & FLNET_LKS_DATA_VALID)
+	if (self->reason == FLNET_REASON_NONE && self->lks & FLNET_LKS_DATA_VALID &&
+	    flnet_own_is_fresh(flnet_map_status(node), self, ring, monotonic_ns()))
 		row->flags |= FLNET_PEER_VALID;
 	memcpy(row->name, self->config.name, FLNET_NAME_LEN);
 	memcpy(row->vendor, self->config.vendor, FLNET_NAME_LEN);
@@ -40,7 +41,7 @@ size_t take_nodes(struct flnet_peer rows[FLNET_NODE_MAX], const struct flnet *no
 
 	for (n = FLNET_NODE_MIN; n <= FLNET_NODE_MAX; n++) {
 		if (is_own_node(self, n))
-			describe_self(&rows[count++], self, ring);
+			describe_self(&rows[count++], node, self, ring);
 		else if (!flnet_get_peer(node, n, &rows[count]))
 			count++;
 	}

@@ -36,6 +36,7 @@ int flnet_open(struct flnet **handle, const char *device, unsigned int flags);
  * A handle for the command server at an IPv4 address, over UDP or TCP. It needs no module,
  * is for one thread, and serves for flnet_call() and the functions that take a struct
  * flnet_request, whose .node may then be 0. They give -ENOPROTOOPT if no server is there.
+ * It has no ring, so flnet_read() and flnet_wait_ring() give -ENOTTY.
  * An address such as "192.168.250.3%eth2" also names the interface, for a computer with
  * two rings. The error is -ENXIO if there is no such interface.
  */
@@ -76,7 +77,11 @@ int flnet_write_bit(struct flnet *handle, int area, unsigned int address, unsign
  * program has it, flnet_begin() sleeps, and gives -EBUSY after @timeout_ms.
  */
 int flnet_begin(struct flnet *handle, int timeout_ms);
-/* -EINVAL: this handle has no open bracket. */
+/*
+ * Any thread may commit. It sleeps while another thread is inside a function of a master or a
+ * slave that writes. -EBUSY: that took over a second, and the bracket is still open.
+ * -EINVAL: this handle has no open bracket.
+ */
 int flnet_commit(struct flnet *handle);
 
 struct flnet_snapshot {

@@ -13,17 +13,26 @@
 #define NS_PER_MS	1000000LL
 #define NS_PER_S	1000000000LL
 
-/* Constant once open, which is what lets threads share it. */
+/* All but the last two fields are constant once it is open, which lets threads share it. */
 struct flnet {
 	int fd;
 	uint32_t writer;		/* 0 if read-only */
 	struct flnet_memory *memory;
 	struct flnet_output *output;
 	const struct flnet_status *status;
-	struct connection *connection;	/* of flnet_connect(), which is not constant */
+	struct connection *connection;	/* of flnet_connect(), which is for one thread */
+	int is_locked;			/* see memory.c */
 };
 
 int __flnet_call_server(struct flnet *handle, struct flnet_message *message);
+
+/*
+ * These two go around the stores of a master or a slave, which must travel together. The first
+ * returns 1 if it has begun a transaction, 0 within one of the program's, or an error. The second
+ * takes that result, and returns 0 or the error.
+ */
+int __flnet_begin_stores(struct flnet *handle);
+int __flnet_end_stores(struct flnet *handle, int begun);
 
 static inline int call(int fd, unsigned long command, void *argument)
 {
@@ -61,12 +70,29 @@ static inline size_t unpadded_length(const char *text, size_t max)
 	return len;
 }
 
-static inline int64_t now_ns(void)
+static inline int64_t clock_ns(clockid_t clock)
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
+	clock_gettime(clock, &now);
 	return now.tv_sec * NS_PER_S + now.tv_nsec;
+}
+
+static inline int64_t now_ns(void)
+{
+	return clock_ns(CLOCK_MONOTONIC);
+}
+
+/* This clock is up to a tick behind, and needs no system call whatever the clock source is. */
+static inline int64_t coarse_ns(void)
+{
+	return clock_ns(CLOCK_MONOTONIC_COARSE);
+}
+
+/* The library gives out a peer's flags only through this function. */
+static inline unsigned int flags_of(const struct flnet *handle, const struct flnet_peer *peer)
+{
+	return flnet_peer_flags(handle->status, peer, coarse_ns());
 }
 
 /* What remains of @timeout_ms since @start_ns, rounded up; negative stays so. */

@@ -106,20 +106,4 @@ static inline int find_io(const struct flnet *handle, unsigned int node, struct 
 	return i != 0;
 }
 
-#define BRACKET_WAIT_MS	100
-
-/* Returns 1 if it has opened a bracket, and 0 within one of the caller's. */
-static inline int io_begin(struct flnet *handle)
-{
-	if (handle->writer &&
-	    __atomic_load_n(&handle->output->writer, __ATOMIC_RELAXED) == handle->writer)
-		return 0;
-	return flnet_begin(handle, BRACKET_WAIT_MS) ?: 1;
-}
-
-static inline int io_commit(struct flnet *handle, int opened)
-{
-	return opened > 0 ? flnet_commit(handle) : opened;
-}
-
 #endif

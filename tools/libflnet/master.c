@@ -111,12 +111,12 @@ int flnet_master_expect(struct flnet *handle, unsigned int slave,
 	     slave - 1 + flnet_io_status_words(&io) / FLNET_STATUS_WORDS > FLNET_FIXED_SLAVES))
 		return -E2BIG;
 
-	error = io_begin(handle);
+	error = __flnet_begin_stores(handle);
 	if (error >= 0) {
 		specify(handle, &old, 0, &nothing);
 		specify(handle, &io, self.node, setup);
 	}
-	return io_commit(handle, error);
+	return __flnet_end_stores(handle, error);
 }
 
 int flnet_master_write(struct flnet *handle, unsigned int slave, const uint16_t *outputs,
@@ -129,10 +129,10 @@ int flnet_master_write(struct flnet *handle, unsigned int slave, const uint16_t 
 
 	if (error || count > io.output_words)
 		return error ?: -E2BIG;
-	error = io_begin(handle);
+	error = __flnet_begin_stores(handle);
 	for (i = 0; error >= 0 && i < count; i++)
 		io_put(handle, io.output + i, outputs[i]);
-	return io_commit(handle, error);
+	return __flnet_end_stores(handle, error);
 }
 
 /* Within the peer's sequence counter. Returns whether it has valid words at that place. */
@@ -144,7 +144,7 @@ static int read_slave(const struct flnet *handle, const struct flnet_peer *peer,
 	struct points points;
 	size_t i;
 
-	if (!(peer->flags & FLNET_PEER_VALID) ||
+	if (!(flags_of(handle, peer) & FLNET_PEER_VALID) ||
 	    !flnet_region_has(&region, io->input, io->input_words) ||
 	    !flnet_region_has(&region, io->input_status, FLNET_STATUS_WORDS))
 		return 0;
@@ -221,10 +221,10 @@ static int set_run(struct flnet *handle, unsigned int slave, int run)
 	int error = locate_own(handle, slave, &self, &io);
 
 	/* In a bracket, or another program's rollback could bring the old bit back. */
-	error = error ?: io_begin(handle);
+	error = error ?: __flnet_begin_stores(handle);
 	if (error >= 0)
 		io_put(handle, io.output_status + AT_CONTROL, run ? run_bit(handle) : 0);
-	return io_commit(handle, error);
+	return __flnet_end_stores(handle, error);
 }
 
 enum step { CLEAR_ALL, CLEAR_IDLE, COUNT_IDLE, RAISE_ALL, RAISE_STOPPED };

@@ -8,6 +8,8 @@
 #define WORD_BITS		16
 /* The bracket is in memory that cannot hold a futex, so waiting for it is polling. */
 #define BRACKET_POLL_NS		50000
+#define COMMIT_PAUSES_MAX	(NS_PER_S / BRACKET_POLL_NS)
+#define STORES_WAIT_MS		100
 #define OWN_SNAPSHOT_TRIES	1000
 
 static int locate(const struct flnet *handle, int area, size_t address, size_t count,
@@ -15,6 +17,8 @@ static int locate(const struct flnet *handle, int area, size_t address, size_t c
 {
 	const size_t size = area == 1 ? FLNET_AREA1_WORDS : FLNET_AREA2_WORDS;
 
+	if (handle->connection)
+		return -ENOTTY;
 	if ((area != 1 && area != 2) || address >= size || count > size - address)
 		return -ERANGE;
 	*first = area == 1 ? &handle->memory->area1[address] : &handle->memory->area2[address];
@@ -103,41 +107,109 @@ int flnet_write_bit(struct flnet *handle, int area, unsigned int address, unsign
 	return 0;
 }
 
-static int try_begin(struct flnet *handle)
+/*
+ * The transaction belongs to the handle, and not to a thread: one thread may begin it, and
+ * others may write and commit. So the handle has a lock, which a thread holds while it begins or
+ * commits, and while the library stores words for it. No commit can then split those stores.
+ */
+static int try_lock(struct flnet *handle)
 {
-	return flnet_output_begin(handle->output, handle->memory, handle->status, handle->writer);
+	return !__atomic_exchange_n(&handle->is_locked, 1, __ATOMIC_ACQUIRE);
+}
+
+static void unlock(struct flnet *handle)
+{
+	__atomic_store_n(&handle->is_locked, 0, __ATOMIC_RELEASE);
+}
+
+static int has_transaction(const struct flnet *handle)
+{
+	return __atomic_load_n(&handle->output->writer, __ATOMIC_RELAXED) == handle->writer;
+}
+
+/* Returns 1 or 0 with the lock held, as __flnet_begin_stores() does, or else -EBUSY. */
+static int try_begin(struct flnet *handle, int may_join)
+{
+	const uint32_t writer = __atomic_load_n(&handle->output->writer, __ATOMIC_RELAXED);
+
+	/* A thread that has to wait must not take the lock, which would hold up the commit. */
+	if ((writer && !(may_join && writer == handle->writer)) || !try_lock(handle))
+		return -EBUSY;
+	if (may_join && has_transaction(handle))
+		return 0;
+	if (flnet_output_begin(handle->output, handle->memory, handle->status, handle->writer))
+		return 1;
+	unlock(handle);
+	return -EBUSY;
+}
+
+/* A waiting thread sleeps and does not spin, because the holder may rank below it on this CPU. */
+static int pause_briefly(void)
+{
+	static const struct timespec pause = { .tv_nsec = BRACKET_POLL_NS };
+
+	return nanosleep(&pause, NULL) ? -errno : 0;
+}
+
+static int begin_and_lock(struct flnet *handle, int may_join, int timeout_ms)
+{
+	int result = handle->writer ? try_begin(handle, may_join) : -EBADF;
+	int64_t start_ns;
+
+	if (result != -EBUSY || !timeout_ms)
+		return result;
+	for (start_ns = now_ns(); result == -EBUSY && remaining_ms(start_ns, timeout_ms);)
+		result = pause_briefly() ?: try_begin(handle, may_join);
+	return result;
+}
+
+static int commit_and_unlock(struct flnet *handle)
+{
+	const int is_open = has_transaction(handle);
+
+	if (is_open)
+		flnet_output_commit(handle->output, handle->memory, handle->status);
+	unlock(handle);
+	return is_open ? 0 : -EINVAL;
 }
 
 int flnet_begin(struct flnet *handle, int timeout_ms)
 {
-	static const struct timespec pause = { .tv_nsec = BRACKET_POLL_NS };
-	int64_t start_ns;
+	const int result = begin_and_lock(handle, 0, timeout_ms);
 
-	if (!handle->writer)
-		return -EBADF;
-	if (try_begin(handle))
-		return 0;
-	if (!timeout_ms)
-		return -EBUSY;
-
-	/* Sleeping, not spinning: the holder may rank below us on this CPU. */
-	for (start_ns = now_ns(); remaining_ms(start_ns, timeout_ms);) {
-		if (nanosleep(&pause, NULL))
-			return -errno;
-		if (try_begin(handle))
-			return 0;
-	}
-	return -EBUSY;
+	if (result < 0)
+		return result;
+	unlock(handle);
+	return 0;
 }
 
 int flnet_commit(struct flnet *handle)
 {
+	int pauses;
+
 	if (!handle->writer)
 		return -EBADF;
-	if (__atomic_load_n(&handle->output->writer, __ATOMIC_RELAXED) != handle->writer)
-		return -EINVAL;
-	flnet_output_commit(handle->output, handle->memory, handle->status);
-	return 0;
+	/* The holder may never come back, as when a signal handler has interrupted it. */
+	for (pauses = 0; !try_lock(handle); pauses++) {
+		if (pauses == COMMIT_PAUSES_MAX)
+			return -EBUSY;
+		pause_briefly();
+	}
+	return commit_and_unlock(handle);
+}
+
+int __flnet_begin_stores(struct flnet *handle)
+{
+	return begin_and_lock(handle, 1, STORES_WAIT_MS);
+}
+
+int __flnet_end_stores(struct flnet *handle, int begun)
+{
+	if (begun > 0)
+		return commit_and_unlock(handle);
+	if (!begun)
+		unlock(handle);
+	return begun;
 }
 
 int flnet_heartbeat(struct flnet *handle)
@@ -197,9 +269,11 @@ static __attribute__((noinline)) int snapshot_own(const struct flnet *handle,
 {
 	struct progress before, after;
 	struct flnet_self self;
+	struct flnet_ring ring;
 	int tries, count;
 
 	flnet_get_self(handle, &self);
+	flnet_get_ring(handle, &ring);
 	*snapshot = (struct flnet_snapshot){
 		.region = self.region,
 		.flags = FLNET_PEER_KNOWN | FLNET_PEER_FRESH,
@@ -208,7 +282,8 @@ static __attribute__((noinline)) int snapshot_own(const struct flnet *handle,
 	};
 	if (self.lks & FLNET_LKS_PARTICIPATING)
 		snapshot->flags |= FLNET_PEER_IN_RING;
-	if (self.lks & FLNET_LKS_PARTICIPATING && self.lks & FLNET_LKS_DATA_VALID)
+	if (self.lks & FLNET_LKS_PARTICIPATING && self.lks & FLNET_LKS_DATA_VALID &&
+	    flnet_own_is_fresh(handle->status, &self, &ring, coarse_ns()))
 		snapshot->flags |= FLNET_PEER_VALID;
 
 	/* Only a writer that is running can make this fail, never one that we preempt. */
@@ -243,7 +318,7 @@ int flnet_snapshot(const struct flnet *handle, unsigned int node, struct flnet_s
 			.region = peer->region,
 			.data_ns = peer->data_ns,
 			.updates = peer->updates,
-			.flags = peer->flags,
+			.flags = flags_of(handle, peer),
 			.uls = peer->uls,
 			.lks = peer->lks,
 		};

@@ -120,7 +120,7 @@ static int listen_to(struct flnet_slave *slave, unsigned int node, const struct 
 	do {
 		seq = flnet_seq_begin(&peer->seq);
 		region = peer->region;
-		valid = peer->flags & FLNET_PEER_VALID &&
+		valid = flags_of(slave->handle, peer) & FLNET_PEER_VALID &&
 			flnet_region_has(&region, io->output_status, FLNET_STATUS_WORDS) &&
 			flnet_region_has(&region, io->output, count);
 		if (!valid)
@@ -248,10 +248,10 @@ int flnet_slave_exchange(struct flnet_slave *slave, const uint16_t *inputs, uint
 		memcpy(outputs, slave->outputs, words * sizeof(*outputs));
 
 	if (placed) {
-		error = io_begin(handle);
+		error = __flnet_begin_stores(handle);
 		if (error >= 0)
 			publish(slave, &io, inputs);
-		error = io_commit(handle, error);
+		error = __flnet_end_stores(handle, error);
 	}
 	if (!error && !slave->is_announced && placed) {
 		error = flnet_set_status(handle, FLNET_ULS_RUN, slave->heartbeat_ms);

@@ -40,6 +40,7 @@ int flnet_get_peer(const struct flnet *handle, unsigned int node, struct flnet_p
 	if (node < FLNET_NODE_MIN || node > FLNET_NODE_MAX)
 		return -EINVAL;
 	copy_table(peer, &handle->status->peer[node], sizeof(*peer));
+	peer->flags = flags_of(handle, peer);
 	return peer->flags & FLNET_PEER_KNOWN ? 0 : -ENODATA;
 }
 

@@ -28,6 +28,8 @@ int flnet_wait_ring(struct flnet *handle, int timeout_ms)
 	uint64_t lap;
 	int error;
 
+	if (handle->connection)
+		return -ENOTTY;
 	/* In this order, a node that joins in between has a lap still to end. */
 	flnet_get_ring(handle, &ring);
 	if (has_ring(handle))

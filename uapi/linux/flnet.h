@@ -389,13 +389,17 @@ struct flnet_lateness {
 	__u8 reserved[216];
 };
 
+/* Words are too old after this time, or after flnet_ring.rct_ns if that is longer. */
+#define FLNET_FRESH_NS		1000000000
+
 #define FLNET_PEER_KNOWN	0x01	/* heard at some time */
 #define FLNET_PEER_IN_RING	0x02
-#define FLNET_PEER_FRESH	0x04	/* its words are at most 3 laps and 2 s old */
+#define FLNET_PEER_FRESH	0x04	/* its words are not too old, and from its last 3 turns */
 #define FLNET_PEER_OVERLAP	0x08	/* claims words of ours or a third node's */
 /*
  * In the ring, fresh, without overlap, and by its own word valid: no ALARM, no
- * upper-layer error, LKS data valid. This is the bit to act on.
+ * upper-layer error, LKS data valid. This is the bit to act on. A kernel that is held up
+ * cannot clear it, so take it from flnet_peer_flags() or from libflnet.
  */
 #define FLNET_PEER_VALID	0x10
 
@@ -969,6 +973,45 @@ static inline int flnet_seq_retry(const __u32 *seq, __u32 begun)
 {
 	__atomic_thread_fence(__ATOMIC_ACQUIRE);
 	return __atomic_load_n(seq, __ATOMIC_RELAXED) != begun;
+}
+
+/* Whether what happened at @then_ns is not too old at @now_ns. See FLNET_FRESH_NS. */
+static inline int flnet_is_fresh(const struct flnet_status *status, __u64 then_ns, __u64 now_ns)
+{
+	/* A coarse clock can be behind the kernel's. */
+	const __s64 age_ns = (__s64)(now_ns - then_ns);
+	__u64 rct_ns;
+	__u32 seq;
+
+	if (age_ns < FLNET_FRESH_NS)
+		return 1;
+	do {
+		seq = flnet_seq_begin(&status->ring.seq);
+		rct_ns = status->ring.rct_ns;
+	} while (flnet_seq_retry(&status->ring.seq, seq));
+	return (__u64)age_ns < rct_ns;
+}
+
+/*
+ * A peer's flags, without FLNET_PEER_FRESH and FLNET_PEER_VALID if its words are too old.
+ * Call it within the peer's sequence counter. @now_ns is from CLOCK_MONOTONIC, or from
+ * CLOCK_MONOTONIC_COARSE, which needs no system call. It works with a module of any ABI.
+ */
+static inline unsigned int flnet_peer_flags(const struct flnet_status *status,
+					    const struct flnet_peer *peer, __u64 now_ns)
+{
+	return flnet_is_fresh(status, peer->data_ns, now_ns) ? peer->flags :
+	       peer->flags & ~(FLNET_PEER_FRESH | FLNET_PEER_VALID);
+}
+
+/* Whether the node still sends its own words. @self and @ring are copies of its tables. */
+static inline int flnet_own_is_fresh(const struct flnet_status *status,
+				     const struct flnet_self *self, const struct flnet_ring *ring,
+				     __u64 now_ns)
+{
+	/* In its first turn, the node has not ended a lap yet. */
+	return flnet_is_fresh(status, ring->lap_ns > self->reason_ns ? ring->lap_ns :
+			      self->reason_ns, now_ns);
 }
 
 /* The shortest time that a histogram counts in @bucket. */

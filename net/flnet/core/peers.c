@@ -358,7 +358,7 @@ void flnet_peers_end_lap(struct flnet_core *core)
  */
 void flnet_peers_age(struct flnet_core *core)
 {
-	const u64 limit_ns = max_t(u64, NSEC_PER_SEC, core->status->ring.rct_ns);
+	const u64 limit_ns = max_t(u64, FLNET_FRESH_NS, core->status->ring.rct_ns);
 	struct flnet_peer *peer;
 
 	for_each_member(core, peer) {
