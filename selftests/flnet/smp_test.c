@@ -8,6 +8,7 @@
 #define WORDS		1500
 #define OUTPUTS		256
 #define RT_RUNTIME	"/proc/sys/kernel/sched_rt_runtime_us"
+#define SAVED_RUNTIME	"/tmp/smp_test.runtime"
 /* These run in real time, on a host that may be busy. */
 #define PATIENCE_S	400
 
@@ -229,7 +230,6 @@ static void *spin_on_cpu_0(void *unused)
 /* Without PREEMPT_RT no program can hold the timer up, and the kernel marks the words itself. */
 TEST_F_TIMEOUT(cable, old_words_are_not_valid_while_a_program_starves_the_timer, PATIENCE_S)
 {
-	const unsigned long runtime_us = number_printed_by("cat " RT_RUNTIME);
 	struct flnet_snapshot snapshot;
 	uint16_t words[20];
 	pthread_t spinner;
@@ -240,13 +240,14 @@ TEST_F_TIMEOUT(cable, old_words_are_not_valid_while_a_program_starves_the_timer,
 	ASSERT_EQ(20, flnet_snapshot(line->node, 9, &snapshot, words, 20));
 	ASSERT_TRUE(snapshot.flags & FLNET_PEER_VALID);
 
+	shell("cat " RT_RUNTIME " >" SAVED_RUNTIME);
 	write_file(RT_RUNTIME, "-1");
 	ASSERT_EQ(0, pthread_create(&spinner, NULL, spin_on_cpu_0, NULL));
 	sleep_ms(1100);
 	flnet_snapshot(line->node, 9, &snapshot, words, 20);
 	__atomic_store_n(&stop, true, __ATOMIC_RELAXED);
 	pthread_join(spinner, NULL);
-	shell("echo %ld >" RT_RUNTIME, (long)runtime_us);
+	shell("echo $(cat " SAVED_RUNTIME ") >" RT_RUNTIME " && rm " SAVED_RUNTIME);
 	EXPECT_FALSE(snapshot.flags & FLNET_PEER_VALID);
 }
 
