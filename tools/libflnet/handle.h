@@ -70,7 +70,7 @@ static inline size_t unpadded_length(const char *text, size_t max)
 	return len;
 }
 
-static inline int64_t clock_ns(clockid_t clock)
+static inline int64_t read_clock(clockid_t clock)
 {
 	struct timespec now;
 
@@ -80,13 +80,13 @@ static inline int64_t clock_ns(clockid_t clock)
 
 static inline int64_t now_ns(void)
 {
-	return clock_ns(CLOCK_MONOTONIC);
+	return read_clock(CLOCK_MONOTONIC);
 }
 
 /* This clock is up to a tick behind, and needs no system call whatever the clock source is. */
 static inline int64_t coarse_ns(void)
 {
-	return clock_ns(CLOCK_MONOTONIC_COARSE);
+	return read_clock(CLOCK_MONOTONIC_COARSE);
 }
 
 /* The library gives out a peer's flags only through this function. */
